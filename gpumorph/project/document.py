@@ -1,0 +1,81 @@
+"""The immutable document. Its classes are also the layout of the project file."""
+
+from typing import Any, Literal
+
+import msgspec
+
+FORMAT_VERSION = 1
+
+Point = tuple[float, float]
+Line = tuple[float, float, float, float]
+CurveName = Literal["linear", "ease-in", "ease-out", "ease-in-out"]
+Curve = CurveName | tuple[tuple[float, float], ...]
+Border = Literal["pinned", "free"]
+Edges = Literal["blend", "clamp", "mirror", "transparent"]
+Filter = Literal["bilinear", "catmull-rom"]
+
+# {"name": "lines", "a": 1.0, ...}. The table of methods knows the other keys.
+MethodChoice = dict[str, Any]
+
+
+class Node(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """A part of the document. Change one by copying it, with `msgspec.structs.replace`."""
+
+
+class Image(Node, frozen=True):
+    """A picture and its features, in its own pixels. None marks a feature that it lacks."""
+
+    path: str  # absolute in memory; relative to the project file on disk
+    points: tuple[Point | None, ...] = ()
+    lines: tuple[Line | None, ...] = ()
+    grid: tuple[tuple[Point, ...], ...] | None = None
+    camera: tuple[tuple[float, float, float, float], ...] | None = None
+    hidden: tuple[int | tuple[int, int, int], ...] = ()
+
+
+class Group(Node, frozen=True):
+    """Features that follow curves of their own. A curve left out is the transition's."""
+
+    name: str = ""
+    points: tuple[int, ...] = ()
+    lines: tuple[int, ...] = ()
+    shape: Curve | None = None
+    color: Curve | None = None
+
+
+class Timing(Node, frozen=True):
+    """How t turns into a shape time and a colour time."""
+
+    shape: Curve = "linear"
+    color: Curve = "linear"
+    groups: tuple[Group, ...] = ()
+
+
+class Transition(Node, frozen=True):
+    """What one consecutive pair of images does differently from the project."""
+
+    method: MethodChoice | None = None
+    border: Border | None = None
+    timing: Timing | None = None
+
+
+class Compositing(Node, frozen=True):
+    """How the images are sampled and blended, whatever the method."""
+
+    edges: Edges = "blend"
+    filter: Filter = "bilinear"
+    linear_light: bool = False
+    supersample: int = 1  # samples a pixel along each axis, 1 to 4
+
+
+class Project(Node, frozen=True):
+    """A morph: images, their features, a method and its timing."""
+
+    images: tuple[Image, ...]
+    canvas: tuple[int, int] | None = None
+    polylines: tuple[tuple[int, ...], ...] = ()
+    method: MethodChoice | None = None  # None: the features decide
+    border: Border | None = None  # None: the method's own default
+    timing: Timing = Timing()
+    transitions: tuple[Transition, ...] = ()
+    compositing: Compositing = Compositing()
