@@ -1,0 +1,79 @@
+"""Files that appear whole or not at all."""
+
+import errno
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from gpumorph.errors import OutputError
+
+_CURES: dict[int | None, str] = {
+    errno.ENOENT: "Create its folder first.",
+    errno.ENOSPC: "Free some space, or choose another disk.",
+    errno.ENAMETOOLONG: "Choose a shorter name.",
+}
+
+
+@contextmanager
+def atomic_output(path: str | os.PathLike[str], *, force: bool) -> Iterator[Path]:
+    """Yield an empty temporary file beside `path`, and rename it to `path` on success.
+
+    Any exception removes it and leaves what was at `path` untouched.
+    """
+    path = Path(path)
+    with write_errors(path):
+        check_replaceable(path, force=force)
+        target = Path(os.path.realpath(path))  # write through a link, as `open` would
+        temporary = temporary_beside(target)
+        try:
+            temporary.touch(exist_ok=False)
+            yield temporary
+            check_replaceable(path, force=force)  # it may have appeared during a long render
+            with suppress(OSError):
+                shutil.copymode(target, temporary)
+            os.replace(temporary, target)
+        finally:
+            with suppress(OSError):
+                temporary.unlink()
+
+
+def check_writable(path: Path, *, force: bool) -> None:
+    """Raise now what `atomic_output` would raise later, and leave nothing behind."""
+    with write_errors(path):
+        check_replaceable(path, force=force)
+        probe = temporary_beside(Path(os.path.realpath(path)))
+        try:
+            probe.touch(exist_ok=False)
+        finally:
+            with suppress(OSError):
+                probe.unlink()
+
+
+def check_replaceable(path: Path, *, force: bool) -> None:
+    """Refuse a path that is taken, unless it is an ordinary file and `force` is set."""
+    if not path.exists():
+        return
+    if not path.is_file():
+        kind = "a folder" if path.is_dir() else "not an ordinary file"
+        raise OutputError(f"Cannot write {path}: it is {kind}. Choose another name.")
+    if not force:
+        raise OutputError(f"{path} already exists. Choose another name, or use --force.")
+
+
+def temporary_beside(target: Path) -> Path:
+    """An unused hidden name in the same folder, so that renaming never crosses disks."""
+    return target.parent / f".gpumorph-{secrets.token_hex(6)}.part"
+
+
+@contextmanager
+def write_errors(path: Path) -> Iterator[None]:
+    """Report what the system refuses as an OutputError about `path`."""
+    try:
+        yield
+    except OSError as error:
+        cause = str(error.strerror or error).rstrip(".")
+        cure = _CURES.get(error.errno, "Choose another place.")
+        raise OutputError(f"Cannot write {path}: {cause}. {cure}") from error
