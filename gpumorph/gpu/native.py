@@ -1,0 +1,72 @@
+"""The platform's OpenGL libraries, reached through ctypes."""
+
+import ctypes
+import os
+import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from typing import Any
+
+from gpumorph.errors import BackendError
+
+Pointer = ctypes.c_void_p
+
+
+class Library:
+    """A shared library that is loaded on first use, with the signatures of its functions."""
+
+    def __init__(self, files: tuple[str, ...], **signatures: tuple[Any, ...]) -> None:
+        """Each signature is the result type, then the argument types."""
+        self._files = files
+        self._signatures = signatures
+        self._handle: ctypes.CDLL | None = None
+
+    def load(self) -> ctypes.CDLL:
+        handle = self._handle or self._open(ctypes.DEFAULT_MODE)
+        if handle is None:
+            raise BackendError(f"{self._files[0]} is not installed")
+        return handle
+
+    def if_in_use(self) -> ctypes.CDLL | None:
+        """The library if this process has already loaded it. Asking must not load a driver."""
+        if self._handle is not None or sys.platform == "win32":
+            return self._handle or self._open(ctypes.DEFAULT_MODE)
+        return self._open(os.RTLD_NOLOAD)
+
+    def _open(self, mode: int) -> ctypes.CDLL | None:
+        for file in self._files:
+            try:
+                handle = ctypes.CDLL(file, mode)
+                for name, (result, *arguments) in self._signatures.items():
+                    function = getattr(handle, name)
+                    function.restype, function.argtypes = result, arguments
+            except (OSError, AttributeError):
+                continue
+            self._handle = handle
+            return handle
+        return None
+
+
+@dataclass(frozen=True)
+class Binding:
+    """How to make one context current on this thread, and how to let go of it."""
+
+    handle: int
+    bind: Callable[[], object]  # falsy on failure
+    unbind: Callable[[], object]
+
+
+@dataclass(frozen=True)
+class NativeContext:
+    """A context that one of the routes made, and that is not current."""
+
+    binding: Binding
+    function_address: Callable[[str], int | None]
+    destroy: Callable[[], object]
+    while_loading: Callable[[], AbstractContextManager[None]] = nullcontext  # around the addresses
+    any_thread: bool = True
+
+
+def integers(*values: int) -> "ctypes.Array[ctypes.c_int]":
+    return (ctypes.c_int * len(values))(*values)
