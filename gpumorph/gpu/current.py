@@ -102,9 +102,15 @@ def bound(binding: Binding) -> Iterator[None]:
     if previous and previous.handle == binding.handle:
         yield
         return
-    with thread_cleared():
+    if previous:
+        previous.unbind()
+    try:
         if not binding.bind():
             raise BackendError(
                 "The OpenGL context cannot be made current: it is lost, or another thread has it."
             )
         yield
+    finally:
+        binding.unbind()
+        if previous:
+            previous.bind()
