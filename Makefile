@@ -1,0 +1,41 @@
+# Each target does its own set-up. PYTHON makes the virtual environment, and VENV says where.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALLED := $(VENV)/.installed
+DEMO_OUTPUT ?= out/demo.mp4
+
+.PHONY: demo test lint bench check-install opengl
+
+demo: opengl
+	mkdir -p "$(dir $(DEMO_OUTPUT))"
+	$(BIN)/gpumorph demo -o "$(DEMO_OUTPUT)" --force
+
+test: $(INSTALLED)
+	sh scripts/system-packages.sh opengl test
+	$(BIN)/python scripts/require_opengl.py
+	$(BIN)/python -m pytest $(PYTEST_ARGS)
+
+lint: $(INSTALLED)
+	sh scripts/system-packages.sh lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python scripts/validate_shaders.py
+
+bench: opengl
+	$(BIN)/python -m benchmarks.speed
+
+# Renders from a built wheel and from a git URL, each installed outside the checkout.
+check-install: opengl
+	sh scripts/system-packages.sh git
+	sh scripts/check-install.sh $(BIN)/python
+
+# Not fatal: another driver may serve, and the NumPy back end needs none.
+opengl: $(INSTALLED)
+	@sh scripts/system-packages.sh opengl || echo "Going on without them." >&2
+
+$(INSTALLED): pyproject.toml constraints.txt
+	sh scripts/make-venv.sh "$(PYTHON)" "$(VENV)"
+	touch $@

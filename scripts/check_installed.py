@@ -1,0 +1,29 @@
+"""Check an installed gpumorph: its shaders and samples came along, and VIDEO is a morph.
+
+Usage: check_installed.py VIDEO
+"""
+
+import sys
+from pathlib import Path
+
+import av
+import numpy as np
+from PIL import Image
+
+import gpumorph
+from gpumorph.samples import SAMPLES, sample_path
+
+assert Path(gpumorph.__file__).is_relative_to(sys.prefix), f"imported {gpumorph.__file__}"
+
+for name in SAMPLES:
+    project = gpumorph.load(sample_path(name))
+    with gpumorph.Renderer(project, backend="gl") as renderer:
+        for t, image in enumerate(project.images):
+            expected = np.asarray(Image.open(image.path).convert("RGBA"))
+            assert np.array_equal(renderer.frame(t), expected), f"{name} is wrong at t = {t}"
+
+with av.open(sys.argv[1]) as video:
+    frames = [frame.to_ndarray(format="gray").astype(int) for frame in video.decode(video=0)]
+change = max(np.abs(frame - frames[0]).mean() for frame in frames)
+assert change > 10, f"{sys.argv[1]} does not move"
+print(f"{len(SAMPLES)} samples and a video of {len(frames)} frames are right.")

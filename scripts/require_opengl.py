@@ -1,0 +1,12 @@
+"""Fail when there is no OpenGL, so that tests cannot pass on the NumPy back end alone."""
+
+import sys
+
+from gpumorph.errors import MorphError
+from gpumorph.gpu.context import open_context
+
+try:
+    with open_context() as context:
+        print(f"OpenGL {context.version} on {context.renderer}, through {context.device}")
+except MorphError as error:
+    sys.exit(str(error))

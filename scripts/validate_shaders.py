@@ -1,0 +1,40 @@
+"""Compile and link every shader variant with Khronos's glslangValidator.
+
+Drivers forgive different mistakes, so a shader that works on one may fail on the next.
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from gpumorph.gpu.shaders import every_variant
+
+
+def complaints(validator: str, vertex: str, fragment: str) -> str | None:
+    with tempfile.TemporaryDirectory() as folder:
+        stages = {"shader.vert": vertex, "shader.frag": fragment}
+        for name, source in stages.items():
+            Path(folder, name).write_text(source, encoding="utf-8")
+        command = [validator, "-l", *stages]
+        result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    return result.stdout + result.stderr if result.returncode else None
+
+
+def main() -> None:
+    validator = shutil.which("glslangValidator")
+    if validator is None:
+        sys.exit("glslangValidator is missing. Install glslang (Debian: glslang-tools).")
+    variants = list(every_variant())
+    failed = 0
+    for name, vertex, fragment in variants:
+        if (report := complaints(validator, vertex, fragment)) is not None:
+            print(f"{name}:\n{report}", file=sys.stderr)
+            failed += 1
+    print(f"{len(variants) - failed} of {len(variants)} shader variants are valid GLSL.")
+    sys.exit(1 if failed or not variants else 0)
+
+
+if __name__ == "__main__":
+    main()
