@@ -4,7 +4,7 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -77,3 +77,22 @@ def write_errors(path: Path) -> Iterator[None]:
         cause = str(error.strerror or error).rstrip(".")
         cure = _CURES.get(error.errno, "Choose another place.")
         raise OutputError(f"Cannot write {path}: {cause}. {cure}") from error
+
+
+def protect_inputs(outputs: Iterable[Path], inputs: Iterable[str | os.PathLike[str]]) -> None:
+    """Refuse to write over an input, under any of its names. `force` never lifts this."""
+    protected = {_identity(path) for path in inputs} - {None}
+    for output in outputs:
+        if _identity(output) in protected:
+            raise OutputError(
+                f"{output} is an input, so it is never replaced. Choose another name."
+            )
+
+
+def _identity(path: str | os.PathLike[str]) -> tuple[int, int | str] | None:
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    # Some network drives number every file 0.
+    return status.st_dev, status.st_ino or os.path.realpath(path)

@@ -1,0 +1,84 @@
+"""What an encoder is told about its frames, and the preparation that encoders share."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from PIL import Image, ImageColor
+
+from gpumorph.arrays import Pixels, Size
+from gpumorph.errors import UsageError
+
+Color = tuple[int, int, int]
+Converted = TypeVar("Converted")
+
+WHITE: Color = (255, 255, 255)
+
+
+@dataclass(frozen=True)
+class Clip:
+    """A run of (H, W, 4) uint8 frames with straight alpha."""
+
+    size: Size
+    count: int = 1
+    fps: Fraction = Fraction(30)
+    repeat: bool = True  # whether a GIF, WebP or PNG animation plays for ever
+    background: Color | None = None  # None: keep alpha if the format can, or else use white
+
+
+Encoder = Callable[[Path, Iterator[Pixels], Clip], None]
+
+
+def parse_color(text: str) -> Color:
+    """An opaque colour from a CSS name or code."""
+    try:
+        red, green, blue, *alpha = ImageColor.getrgb(text)
+        if alpha in ([], [255]) and max(red, green, blue) <= 255:
+            return red, green, blue
+    except ValueError:
+        pass
+    raise UsageError(f"'{text}' is not an opaque colour. Use a name such as black, or #rrggbb.")
+
+
+def is_opaque(frame: Pixels) -> bool:
+    return bool(frame[..., 3].min() == 255)
+
+
+def flatten(frame: Pixels, background: Color) -> Pixels:
+    """The frame over a plain colour. An opaque frame is returned as it is."""
+    if is_opaque(frame):
+        return frame
+    picture = Image.fromarray(frame)
+    return np.array(Image.alpha_composite(Image.new("RGBA", picture.size, background), picture))
+
+
+def convert_each(
+    frames: Iterable[Pixels], convert: Callable[[Pixels], Converted]
+) -> Iterator[Converted]:
+    """Like `map`, but a held frame (the same array again) is converted only once."""
+    previous = None
+    for frame in frames:
+        if frame is not previous:
+            previous, converted = frame, convert(frame)
+        yield converted
+
+
+def frame_delays(clip: Clip, ticks_per_second: int, shortest: int) -> list[int]:
+    """How many ticks each frame shows for, in a format that counts whole ticks.
+
+    Rounding the start times, and not the delays, keeps the total right. Browsers slow a delay
+    under `shortest` to a tenth of a second, so frames that come too fast get 0: leave them out.
+    The first and the last frame always stay.
+    """
+    starts = [round(index * ticks_per_second / clip.fps) for index in range(clip.count + 1)]
+    delays = [0] * clip.count
+    elapsed = 0
+    for index in range(clip.count):
+        due = starts[index + 1] - elapsed
+        if due >= shortest or index in (0, clip.count - 1):
+            delays[index] = max(due, shortest)
+            elapsed += delays[index]
+    return delays

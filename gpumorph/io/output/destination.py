@@ -1,0 +1,169 @@
+"""From an output's name to a checked place that takes frames."""
+
+import logging
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import av
+
+from gpumorph.arrays import Pixels, Size
+from gpumorph.errors import MorphWarning, OutputError, UsageError
+from gpumorph.io.atomic import atomic_output, check_writable
+from gpumorph.io.output import numbered
+from gpumorph.io.output.clip import WHITE, Clip, Encoder, convert_each, flatten, is_opaque
+from gpumorph.io.output.formats import Format, format_of
+from gpumorph.io.output.stills import StillCodec
+from gpumorph.io.output.worker import encoding_thread
+
+log = logging.getLogger("gpumorph")
+
+Consumer = Callable[[Iterator[Pixels]], None]
+
+
+@dataclass(frozen=True)
+class Destination(ABC):
+    """Where frames go. Get one from `choose_destination`."""
+
+    path: Path
+    format: Format
+
+    @property
+    def animated(self) -> bool:
+        return True
+
+    def files(self, count: int) -> list[Path]:
+        """Every file that `count` frames would make."""
+        return [self.path]
+
+    def check(self, count: int, *, force: bool) -> None:
+        """Raise now if the files cannot be written."""
+        check_writable(self.path, force=force)
+
+    @contextmanager
+    def open(self, clip: Clip, *, force: bool) -> Iterator[Callable[[Pixels], None]]:
+        """Yield a function to call with each frame. The output appears when the block ends."""
+        self._check_size(clip.size)
+        with self._stage(clip, force=force) as consume:
+
+            def encode(frames: Iterator[Pixels]) -> None:
+                try:
+                    consume(self._over_background(frames, clip))
+                except av.FFmpegError as error:
+                    if isinstance(error, OSError):
+                        raise
+                    raise OutputError(
+                        f"Cannot encode {self.path}: {error.strerror}. Try another size or format."
+                    ) from error
+
+            with encoding_thread(encode, clip.count) as send:
+                yield send
+
+    @abstractmethod
+    def _stage(self, clip: Clip, *, force: bool) -> AbstractContextManager[Consumer]:
+        """Yield what writes the frames to temporary files, and put those in place afterwards."""
+
+    def _check_size(self, size: Size) -> None:
+        if max(size) > self.format.longest_side:
+            raise OutputError(
+                f"Cannot write {self.path}: {self.format.name} holds at most "
+                f"{self.format.longest_side} pixels a side. Use a smaller --size, or PNG."
+            )
+
+    def _keeps_alpha(self, clip: Clip) -> bool:
+        return self.format.alpha and clip.background is None
+
+    def _over_background(self, frames: Iterator[Pixels], clip: Clip) -> Iterator[Pixels]:
+        if self._keeps_alpha(clip):
+            return frames
+        expected = clip.background is not None
+
+        def cover(frame: Pixels) -> Pixels:
+            nonlocal expected
+            flat = flatten(frame, clip.background or WHITE)
+            if flat is not frame and not expected:
+                expected = True
+                log.info("Transparent parts of %s are white; --background changes that.", self.path)
+            return flat
+
+        return convert_each(frames, cover)
+
+
+@dataclass(frozen=True)
+class _Still(Destination):
+    codec: StillCodec
+
+    @property
+    def animated(self) -> bool:
+        return False
+
+    @contextmanager
+    def _stage(self, clip: Clip, *, force: bool) -> Iterator[Consumer]:
+        def save(frames: Iterator[Pixels]) -> None:
+            (frame,) = frames
+            self.codec.save(temporary, frame, alpha=not is_opaque(frame))
+
+        with atomic_output(self.path, force=force) as temporary:
+            yield save
+
+
+@dataclass(frozen=True)
+class _Animation(Destination):
+    encoder: Encoder
+
+    @contextmanager
+    def _stage(self, clip: Clip, *, force: bool) -> Iterator[Consumer]:
+        with atomic_output(self.path, force=force) as temporary:
+            yield lambda frames: self.encoder(temporary, frames, clip)
+
+
+@dataclass(frozen=True)
+class _NumberedFrames(Destination):
+    codec: StillCodec
+
+    def files(self, count: int) -> list[Path]:
+        return [numbered.frame_path(self.path, index) for index in range(count)]
+
+    def check(self, count: int, *, force: bool) -> None:
+        numbered.check_frames_writable(self.files(count), force=force)
+
+    @contextmanager
+    def _stage(self, clip: Clip, *, force: bool) -> Iterator[Consumer]:
+        def save(paths: list[Path], frames: Iterator[Pixels]) -> None:
+            # All frames get the same channels, since video editors go by the first.
+            for path, frame in zip(paths, frames, strict=True):
+                self.codec.save(path, frame, alpha=self._keeps_alpha(clip))
+
+        with numbered.atomic_frames(self.files(clip.count), force=force) as staged:
+            yield partial(save, staged)
+        leftover = numbered.frame_path(self.path, clip.count)
+        if leftover.exists():
+            message = f"Older frames remain from {leftover} on. Delete them before playing the set."
+            warnings.warn(message, MorphWarning, stacklevel=1)
+
+
+def choose_destination(path: Path, *, animated: bool | None = None) -> Destination:
+    """What `path` stands for. `animated` is what the caller asked for, if it asked at all."""
+    kind = format_of(path)
+    sequence = numbered.is_numbered(path)
+    if animated is False and (sequence or not kind.still):
+        raise UsageError(
+            f"--at chooses one still, but {path} is an animation. "
+            "Leave it out, or write a single .png or .jpg."
+        )
+    if sequence:
+        if not kind.still:
+            raise UsageError(f"{path}: numbered frames cannot be {kind.name}. Use .png or .jpg.")
+        return _NumberedFrames(path, kind, kind.still)
+    if kind.still and not animated:
+        return _Still(path, kind, kind.still)
+    if not kind.animation:
+        raise UsageError(
+            f"{path} holds one picture, not an animation. "
+            f"Write .mp4, .gif or frames/%04d{path.suffix}, or choose a still with --at."
+        )
+    return _Animation(path, kind, kind.animation)

@@ -1,0 +1,50 @@
+"""The table of output formats."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from gpumorph.errors import UsageError
+from gpumorph.io.output import stills, video
+from gpumorph.io.output.apng import write_apng
+from gpumorph.io.output.clip import Encoder
+from gpumorph.io.output.gif import write_gif
+from gpumorph.io.output.webp import write_webp
+
+
+@dataclass(frozen=True)
+class Format:
+    """A kind of file. One that can be either a still or an animation is a still by default."""
+
+    name: str
+    still: stills.StillCodec | None = None
+    animation: Encoder | None = None
+    alpha: bool = True
+    longest_side: int = 2**31 - 1
+
+
+_JPEG = Format("JPEG", still=stills.JPEG, alpha=False, longest_side=65500)
+_TIFF = Format("TIFF", still=stills.TIFF)
+
+FORMATS: dict[str, Format] = {
+    ".png": Format("PNG", still=stills.PNG, animation=write_apng),
+    ".jpg": _JPEG,
+    ".jpeg": _JPEG,
+    ".webp": Format("WebP", still=stills.WEBP, animation=write_webp, longest_side=16383),
+    ".tif": _TIFF,
+    ".tiff": _TIFF,
+    ".apng": Format("animated PNG", animation=write_apng),
+    ".gif": Format("GIF", animation=write_gif, alpha=False, longest_side=65535),
+    ".mp4": Format("MP4", animation=video.H264, alpha=False, longest_side=16384),
+    ".webm": Format("WebM", animation=video.VP9, longest_side=65535),
+    ".mov": Format("ProRes", animation=video.PRORES_4444, longest_side=65535),
+}
+
+
+def format_of(path: Path) -> Format:
+    try:
+        return FORMATS[path.suffix.lower()]
+    except KeyError:
+        raise UsageError(
+            f"Cannot tell what to write from the name {path}.\n"
+            f"End it in one of {' '.join(FORMATS)}, or use frames/%04d.png."
+        ) from None

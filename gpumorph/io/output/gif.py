@@ -1,0 +1,59 @@
+"""GIF through PyAV. Each frame gets its own palette, since a morph's colours keep changing."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import compress
+from pathlib import Path
+from typing import cast
+
+import av
+import av.filter
+
+from gpumorph.arrays import Pixels
+from gpumorph.io.output.clip import Clip, convert_each, frame_delays
+
+_TICK = Fraction(1, 100)
+
+
+def write_gif(path: Path, frames: Iterator[Pixels], clip: Clip) -> None:
+    delays = frame_delays(clip, _TICK.denominator, shortest=2)
+    shown = [delay for delay in delays if delay]
+    options = {"loop": "0" if clip.repeat else "-1", "final_delay": str(shown[-1])}
+    with av.open(str(path), "w", format="gif", options=options) as container:
+        stream = container.add_stream("gif", _TICK.denominator)
+        stream.width, stream.height = clip.size
+        stream.pix_fmt = "pal8"
+        # Its cropping compares palette indices, which mean nothing from one palette to the next.
+        stream.codec_context.options = {"gifflags": "0", "global_palette": "0"}
+        start = 0
+        pictures = convert_each(compress(frames, delays), _quantize)
+        for picture, delay in zip(pictures, shown, strict=True):
+            picture.pts, picture.time_base = start, _TICK
+            for packet in stream.encode(picture):
+                packet.duration = delay
+                container.mux(packet)
+            start += delay
+        container.mux(stream.encode(None))
+
+
+def _quantize(frame: Pixels) -> av.VideoFrame:
+    """The frame in its own best 256 colours, dithered."""
+    picture = av.VideoFrame.from_ndarray(frame, format="rgba")
+    picture.pts, picture.time_base = 0, _TICK
+    graph = av.filter.Graph()
+    source = graph.add_buffer(
+        width=picture.width, height=picture.height, format=picture.format, time_base=_TICK
+    )
+    split = graph.add("split")
+    choose = graph.add("palettegen", "reserve_transparent=0")
+    apply = graph.add("paletteuse", "dither=sierra2_4a")
+    sink = graph.add("buffersink")
+    source.link_to(split)
+    split.link_to(apply, 0, 0)
+    split.link_to(choose, 1, 0)
+    choose.link_to(apply, 0, 1)
+    apply.link_to(sink)
+    graph.configure()
+    graph.push(picture)
+    graph.push(None)
+    return cast(av.VideoFrame, graph.pull())

@@ -1,0 +1,70 @@
+"""Numbered frames, such as frames/%04d.png, which appear all together or not at all."""
+
+import os
+import re
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from gpumorph.io.atomic import check_replaceable, temporary_beside, write_errors
+
+# No letter may follow, so that "100%done.png" and "my%20dog.png" stay ordinary names.
+_COUNTER = re.compile(r"%(\d{0,2})d(?![A-Za-z])")
+
+
+def is_numbered(path: Path) -> bool:
+    return _COUNTER.search(path.name) is not None
+
+
+def frame_path(pattern: Path, index: int) -> Path:
+    name = _COUNTER.sub(lambda counter: str(index).zfill(int(counter[1] or 0)), pattern.name)
+    return pattern.with_name(name)
+
+
+def check_frames_writable(paths: Sequence[Path], *, force: bool) -> None:
+    """Raise now what `atomic_frames` would raise later, and leave nothing behind."""
+    with write_errors(paths[0]), _staging_folder(paths, force=force):
+        pass
+
+
+@contextmanager
+def atomic_frames(paths: Sequence[Path], *, force: bool) -> Iterator[list[Path]]:
+    """Yield a temporary name for each of `paths`, and move them all into place on success."""
+    with write_errors(paths[0]), _staging_folder(paths, force=force) as staging:
+        staged = [staging / f"{index}.new" for index in range(len(paths))]
+        yield staged
+        with ExitStack() as undo:
+            for source, target in zip(staged, paths, strict=True):
+                check_replaceable(target, force=force)
+                backup = source.with_suffix(".old")
+                undo.callback(_restore, source, target, backup)
+                if os.path.lexists(target):
+                    os.replace(target, backup)
+                os.replace(source, target)
+            undo.pop_all()
+
+
+def _restore(source: Path, target: Path, backup: Path) -> None:
+    """Undo the move of one frame, however far it got."""
+    if os.path.lexists(backup):
+        os.replace(backup, target)
+    elif not source.exists():
+        target.unlink()
+
+
+@contextmanager
+def _staging_folder(paths: Sequence[Path], *, force: bool) -> Iterator[Path]:
+    """A hidden folder among the frames. Parents made for it go with it if they are left empty."""
+    for path in paths:
+        check_replaceable(path, force=force)
+    staging = temporary_beside(paths[0])
+    missing = [folder for folder in staging.parents if not folder.exists()]
+    try:
+        staging.mkdir(parents=True)
+        yield staging
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+        for folder in missing:
+            with suppress(OSError):
+                folder.rmdir()

@@ -1,0 +1,102 @@
+"""MP4, WebM and MOV through PyAV, converted with the BT.709 matrix and tagged as such."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import cast
+
+import av
+import numpy as np
+from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
+
+from gpumorph.arrays import Pixels
+from gpumorph.io.output.clip import Clip, convert_each
+
+log = logging.getLogger("gpumorph")
+
+_BT709 = 1  # the code for the matrix, the primaries and the transfer curve alike (ITU-T H.273)
+
+
+@dataclass(frozen=True)
+class VideoCodec:
+    """A container, an FFmpeg encoder and their settings."""
+
+    container: str
+    codec: str
+    pixel_format: str
+    options: dict[str, str]
+    container_options: dict[str, str] = field(default_factory=dict)
+    even_size: bool = False
+    deep: bool = False  # more than 8 bits a sample
+
+    def __call__(self, path: Path, frames: Iterator[Pixels], clip: Clip) -> None:
+        width, height = clip.size
+        if self.even_size and (width % 2 or height % 2):
+            width, height = width + width % 2, height + height % 2
+            log.info("This video format needs even sizes: padded to %dx%d.", width, height)
+        reformatter = VideoReformatter()
+
+        def to_yuv(frame: Pixels) -> av.VideoFrame:
+            return reformatter.reformat(
+                self._wrap(_pad(frame, width, height)),
+                format=self.pixel_format,
+                dst_colorspace=Colorspace.ITU709,
+                src_color_range=ColorRange.JPEG,
+                dst_color_range=ColorRange.MPEG,
+                interpolation=Interpolation.BILINEAR,
+            )
+
+        with av.open(
+            str(path), "w", format=self.container, options=dict(self.container_options)
+        ) as container:
+            stream = cast(
+                av.VideoStream, container.add_stream(self.codec, clip.fps, dict(self.options))
+            )
+            stream.width, stream.height, stream.pix_fmt = width, height, self.pixel_format
+            codec = stream.codec_context
+            codec.colorspace = codec.color_primaries = codec.color_trc = _BT709
+            codec.color_range = ColorRange.MPEG
+            codec.thread_type = "AUTO"
+            for index, picture in enumerate(convert_each(frames, to_yuv)):
+                # ProRes takes its tags from each frame.
+                picture.color_primaries = picture.color_trc = _BT709
+                picture.pts, picture.time_base = index, 1 / clip.fps
+                container.mux(stream.encode(picture))
+            container.mux(stream.encode(None))
+
+    def _wrap(self, frame: Pixels) -> av.VideoFrame:
+        if self.deep:
+            # FFmpeg would widen by shifting, which leaves opaque pixels slightly transparent.
+            return av.VideoFrame.from_ndarray(frame.astype(np.uint16) * 257, format="rgba64le")
+        return av.VideoFrame.from_numpy_buffer(np.ascontiguousarray(frame), format="rgba")
+
+
+def _pad(frame: Pixels, width: int, height: int) -> Pixels:
+    """Repeat the last row and column: cropping would lose pixels, and scaling would blur."""
+    rows, columns = height - frame.shape[0], width - frame.shape[1]
+    return np.pad(frame, ((0, rows), (0, columns), (0, 0)), "edge") if rows or columns else frame
+
+
+H264 = VideoCodec(
+    "mp4",
+    "libx264",
+    "yuv420p",
+    {"preset": "veryfast", "crf": "17"},
+    {"movflags": "+faststart"},  # the index first, so that a browser plays while it downloads
+    even_size=True,
+)
+VP9 = VideoCodec(
+    "webm",
+    "libvpx-vp9",
+    "yuva420p",
+    {"crf": "20", "b": "0", "deadline": "good", "cpu-used": "5", "row-mt": "1"},
+)
+PRORES_4444 = VideoCodec(
+    "mov",
+    "prores_ks",
+    "yuva444p10le",
+    # A fixed quantiser spares the encoder its slow search for one in every slice.
+    {"profile": "4444", "vendor": "apl0", "flags": "+qscale", "global_quality": "236"},
+    deep=True,
+)
