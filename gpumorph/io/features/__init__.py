@@ -1,0 +1,57 @@
+"""Feature files. A new format costs one module and one row in FORMATS."""
+
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from gpumorph.arrays import Size
+from gpumorph.errors import InputError, MorphWarning
+from gpumorph.io.features.model import Features, FeatureSource
+from gpumorph.io.features.plain import read_plain
+from gpumorph.io.features.tem import read_tem
+from gpumorph.io.images import ImageSource, image_size
+from gpumorph.io.reading import FilePath
+from gpumorph.io.text import read_text
+
+__all__ = ["FORMATS", "Features", "read_features"]
+
+FORMATS: dict[str, Callable[[FeatureSource], Features]] = {
+    ".tem": read_tem,
+    ".txt": read_plain,
+    ".csv": read_plain,
+    ".tsv": read_plain,
+}
+
+
+def read_features(path: FilePath, image: ImageSource) -> Features:
+    """The features that a file gives for an image, in that image's pixels."""
+    reader = FORMATS.get(Path(path).suffix.lower())
+    if reader is None:
+        raise InputError(
+            f"{path} is not a known kind of feature file. "
+            f"Give one that ends in {', '.join(FORMATS)}."
+        )
+    source = FeatureSource(Path(path), read_text(path), image, image_size(image))
+    features = reader(source)
+    if not (features.points or features.lines or features.grid):
+        raise InputError(f"{path} holds no features. Export it again, or check the path.")
+    _warn_if_misplaced(features, source.path, source.image_size)
+    return features
+
+
+def _warn_if_misplaced(features: Features, path: Path, size: Size) -> None:
+    """Features may lie outside their image, but when most do the file is probably another's."""
+    rows = (*features.points, *features.lines, *(p for row in features.grid or () for p in row))
+    positions = np.array([value for row in rows if row for value in row]).reshape(-1, 2)
+    outside = ((positions < -1) | (positions > size)).any(axis=1)
+    if outside.sum() > len(positions) / 2:
+        problem = f"Most features in {path} lie outside its {size[0]}×{size[1]} image."
+    elif len(positions) > 1 and np.abs(positions).max() <= 1 and min(size) > 2:
+        problem = f"Every coordinate in {path} is 1 or less, as if a share of the image's size."
+    else:
+        return
+    warnings.warn(
+        f"{problem} Check that they are in the pixels of that image.", MorphWarning, stacklevel=3
+    )

@@ -1,0 +1,135 @@
+"""Plain lists: a row is a point `x y` or a line `x1 y1 x2 y2`, with or without a header."""
+
+import re
+
+from gpumorph.io.features.model import Features, FeatureSource, is_number, quoted
+from gpumorph.io.features.table import Row, check_number_marks, split_rows
+
+# The names that a header may give to the coordinates. Lines first: their tables may have an x too.
+_HEADERS = (
+    ("x1", "y1", "x2", "y2"),
+    ("x0", "y0", "x1", "y1"),
+    ("px", "py", "qx", "qy"),
+    ("startx", "starty", "endx", "endy"),
+    ("xstart", "ystart", "xend", "yend"),
+    ("x", "y"),
+    ("px", "py"),
+    ("posx", "posy"),
+    ("xpos", "ypos"),
+    ("col", "row"),
+    ("column", "row"),
+    ("axis1", "axis0"),  # napari
+)
+_HEADER_NOISE = re.compile(r"(?<=.)[\W_]*(px|pixels?|coord(inate)?s?)\W*$|[\W_]")
+_ABSENT = {"", "null", "none", "na", "n/a"}
+_LAYOUT = "Write 'x y' for a point or 'x1 y1 x2 y2' for a line, or name those columns in a header."
+
+
+def read_plain(source: FeatureSource) -> Features:
+    rows = split_rows(source)
+    start = next((i for i, row in enumerate(rows) if _is_data(row)), None)
+    if start is None:
+        if rows:
+            raise source.error(rows[0].line, f"there are no coordinates here or below. {_LAYOUT}")
+        return Features()
+    preamble, body = rows[:start], rows[start:]
+    header, columns = _header(source, preamble, body[0])
+    if header is None:
+        _check_no_lost_row(source, preamble)
+    else:  # Files that were joined end to end repeat their header.
+        body = [row for row in body if row.cells != header.cells]
+    _check_count(source, preamble, body)
+    columns = columns or _unnamed_columns(source, body)
+    width = len(header.cells) if header else max(columns) + 1
+    table = [_select(source, row, columns, width) for row in body]
+    check_number_marks(source, table)
+    values = [_coordinates(source, row) for row in table]
+    if len(columns) == 2:
+        return Features(points=tuple((v[0], v[1]) if v else None for v in values))
+    return Features(lines=tuple((v[0], v[1], v[2], v[3]) if v else None for v in values))
+
+
+def _is_data(row: Row) -> bool:
+    return sum(is_number(cell) or cell.lower() in _ABSENT - {""} for cell in row.cells) >= 2
+
+
+def _header(source: FeatureSource, preamble: list[Row], first: Row) -> tuple[Row | None, list[int]]:
+    """The row that names the columns, if there is one, and where it puts the coordinates."""
+    # numpy.savetxt writes its header as a comment.
+    comments = [
+        Row(line, re.split(r"\s*[,;]\s*|\s+", text.strip("#% \t")))
+        for line, text in source.lines()[: first.line - 1]
+        if text.startswith(("#", "%"))
+    ]
+    fitting = [row for row in comments if len(row.cells) == len(first.cells)]
+    for row in reversed(fitting + preamble):
+        names = [_HEADER_NOISE.sub("", cell.lower()) for cell in row.cells]
+        if "x3" in names or names.count("x") > 1 or {"x0", "x2"} <= set(names):
+            raise source.error(
+                row.line, f"the header names several points a row. Give one feature. {_LAYOUT}"
+            )
+        for wanted in _HEADERS:
+            if set(wanted) <= set(names):
+                return row, [names.index(name) for name in wanted]
+    return None, []
+
+
+def _check_no_lost_row(source: FeatureSource, preamble: list[Row]) -> None:
+    """A mistyped first row must not pass for a title: every later feature would pair wrongly."""
+    for line, cells in preamble:
+        filled = [cell for cell in cells if cell]
+        if (
+            len(cells) > 1
+            and filled != cells[:1]
+            and all(re.match(r"[+-]?\.?\d", c) for c in filled)
+        ):
+            for cell in cells:
+                source.coordinate(line, cell)
+        elif len(filled) == 2 and is_number(filled[0]) and len(filled[1]) < 4:
+            source.coordinate(line, filled[1])
+
+
+def _check_count(source: FeatureSource, preamble: list[Row], body: list[Row]) -> None:
+    """Some lists begin with their length, which then shows whether the file is whole."""
+    for line, cells in preamble:
+        if is_number(cells[0]) and not any(cells[1:]) and cells[0] != str(len(body)):
+            raise source.error(
+                line,
+                f"{quoted(cells[0])} is not a feature, nor the number of rows below ({len(body)}). "
+                "Correct or remove it.",
+            )
+
+
+def _unnamed_columns(source: FeatureSource, body: list[Row]) -> list[int]:
+    """The columns that hold numbers, without a leading one that only counts the rows."""
+    first = body[0]
+    columns = [
+        column
+        for column in range(len(first.cells))
+        if any(is_number(row.cells[column]) for row in body if column < len(row.cells))
+    ]
+    if len(columns) in (3, 5):
+        leading = [row.cells[columns[0]] for row in body if columns[0] < len(row.cells)]
+        if any(leading == [str(i + base) for i in range(len(body))] for base in (0, 1)):
+            columns = columns[1:]
+    if len(columns) not in (2, 4):
+        raise source.error(first.line, f"this row has {len(columns)} numbers. {_LAYOUT}")
+    return columns
+
+
+def _select(source: FeatureSource, row: Row, columns: list[int], width: int) -> Row:
+    if len(row.cells) == 1 and row.cells[0].lower() in _ABSENT:
+        return Row(row.line, [""] * len(columns))
+    if len(row.cells) <= max(columns) or any(is_number(cell) for cell in row.cells[width:]):
+        raise source.error(
+            row.line,
+            f"expected {width} columns, but found {quoted(' '.join(row.cells))}. "
+            "Give every row the same columns.",
+        )
+    return Row(row.line, [row.cells[column] for column in columns])
+
+
+def _coordinates(source: FeatureSource, row: Row) -> list[float] | None:
+    if all(cell.lower() in _ABSENT for cell in row.cells):
+        return None
+    return [source.coordinate(row.line, cell) for cell in row.cells]

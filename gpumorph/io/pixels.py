@@ -1,0 +1,74 @@
+"""Arrays of any ordinary type and channel count, as RGBA pixels."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpumorph.arrays import Pixels, Size
+from gpumorph.errors import InputError, MorphWarning
+
+# Resampling and sharpening leave floats a little outside 0 to 1. Further out is another scale.
+_OVERSHOOT = 0.5
+
+
+def array_size(array: NDArray[Any], name: str) -> Size:
+    """The (width, height) of an array, once its shape is known to be a picture's."""
+    if array.size == 0 or array.ndim not in (2, 3) or (array.ndim == 3 and array.shape[2] > 4):
+        cure = "Give (H, W), or (H, W, C) with 1 to 4 channels."
+        if array.size and array.ndim == 3 and array.shape[0] <= 4:
+            cure = "Put its channels last, with numpy.moveaxis(array, 0, -1)."
+        raise InputError(f"{name} has the shape {array.shape}, which is not a picture's. {cure}")
+    return array.shape[1], array.shape[0]
+
+
+def as_pixels(array: NDArray[Any], name: str) -> Pixels:
+    """A copy of a grey, grey and alpha, RGB or RGBA array, as RGBA."""
+    width, height = array_size(array, name)
+    samples = _samples(np.asarray(array), name).reshape(height, width, -1)
+    channels = samples.shape[2]
+    pixels = np.empty((height, width, 4), samples.dtype)
+    for channel in range(3):  # Plane by plane is several times faster than in triples.
+        pixels[..., channel] = samples[..., channel if channels >= 3 else 0]
+    pixels[..., 3] = samples[..., -1] if channels in (2, 4) else full_scale(samples)
+    return pixels
+
+
+def full_scale(samples: NDArray[Any]) -> int:
+    """The value of white, and of opaque."""
+    return 1 if samples.dtype.kind == "f" else int(np.iinfo(samples.dtype).max)
+
+
+def _samples(array: NDArray[Any], name: str) -> NDArray[Any]:
+    """The values as uint8, uint16 or float32, in the machine's byte order."""
+    kind, size = array.dtype.kind, array.dtype.itemsize
+    if kind == "b":
+        return np.where(array, np.uint8(255), np.uint8(0))
+    if kind == "u" and size <= 2:
+        return array.astype(np.uint8 if size == 1 else np.uint16, copy=False)
+    if kind not in "iuf":
+        raise InputError(f"{name} holds {array.dtype} values. Give uint8, uint16 or floats.")
+    low, high = float(array.min()), float(array.max())
+    if not np.isfinite([low, high]).all():
+        raise InputError(f"{name} holds NaN or infinite values. Replace them with colours.")
+    if kind != "f" and low >= 0 and high <= 65535:
+        return array.astype(np.uint8 if high <= 255 else np.uint16)
+    if kind == "f":
+        for scale in (1, 255):
+            if -_OVERSHOOT * scale < low and high <= (1 + _OVERSHOOT) * scale:
+                if scale == 255 and high <= 1 + _OVERSHOOT:
+                    break  # −1 to 1, as neural networks use: not a dark 8-bit picture.
+                if scale == 255:
+                    warnings.warn(
+                        f"{name} holds floats up to {high:g}, so 255 is taken as white. "
+                        "Scale them from 0 to 1 to choose for yourself.",
+                        MorphWarning,
+                        stacklevel=2,
+                    )
+                scaled: NDArray[Any] = np.clip(array.astype(np.float32) / scale, 0, 1)
+                return scaled
+    raise InputError(
+        f"{name} holds values from {low:g} to {high:g}, so black and white are unknown. "
+        "Give uint8, uint16, or floats from 0 to 1."
+    )

@@ -1,0 +1,83 @@
+"""Loading and saving `NAME.morph.json`."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gpumorph.errors import InputError, UsageError
+from gpumorph.io.atomic import atomic_output
+from gpumorph.io.reading import FilePath, absolute
+from gpumorph.io.text import read_text
+from gpumorph.methods import check_choice
+from gpumorph.project.document import Project
+from gpumorph.project.json_text import format_json, parse_json
+from gpumorph.project.serialization import from_document, map_paths, to_document
+
+
+def load(path: FilePath) -> Project:
+    """Read and check a project file. The project's paths are absolute; no image is opened."""
+    text = read_text(path)
+    with _naming(os.fspath(path)):
+        project = from_document(parse_json(text))
+        _check_methods(project)
+    folder = _folder(path)
+    return map_paths(project, lambda written: _from_disk(written, folder))
+
+
+def save(project: Project, path: FilePath, *, force: bool = False) -> None:
+    """Write a project file, whole or not at all. Only `force` replaces an existing one."""
+    folder = _folder(path)
+    with _naming(f"{os.fspath(path)} was not saved"):
+        document = to_document(map_paths(project, lambda own: _to_disk(own, folder)))
+        _check_methods(from_document(document))  # Never write what `load` would refuse.
+    # A file name that is not valid Unicode survives as a JSON escape.
+    data = format_json(document).encode("utf-8", errors="backslashreplace")
+    with atomic_output(Path(path), force=force) as temporary:
+        temporary.write_bytes(data)
+
+
+@contextmanager
+def _naming(subject: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from error
+
+
+def _check_methods(project: Project) -> None:
+    choices = {"method": project.method}
+    for index, transition in enumerate(project.transitions):
+        choices[f"transitions[{index}].method"] = transition.method
+    for where, choice in choices.items():
+        if choice is not None:
+            try:
+                check_choice(choice)
+            except UsageError as error:
+                raise InputError(f"{where}: {error}") from error
+
+
+def _folder(path: FilePath) -> Path:
+    """The folder that the file is really in, since '..' in a path starts from there."""
+    return Path(os.path.realpath(path)).parent
+
+
+def _from_disk(written: str, folder: Path) -> str:
+    if not os.path.exists(folder / written):
+        written = os.path.expanduser(written.replace("\\", "/"))
+    return absolute(folder / written)
+
+
+def _to_disk(path: str, folder: Path) -> str:
+    if not path:
+        return path
+    target = Path(absolute(path))
+    # Links on the way to the project's folder are followed; links inside it keep their names.
+    for parent in reversed(target.parents):
+        if Path(os.path.realpath(parent)) == folder:
+            return target.relative_to(parent).as_posix()
+    target = Path(os.path.realpath(target.parent), target.name)
+    try:
+        return Path(os.path.relpath(target, folder)).as_posix()
+    except ValueError:  # Windows has no relative path to another drive.
+        return target.as_posix()

@@ -1,0 +1,197 @@
+"""The rules of a project that its types cannot state. Quick enough for every step of a drag."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain, pairwise
+from numbers import Integral
+from pathlib import PurePath
+from typing import get_args
+
+import numpy as np
+
+from gpumorph.errors import InputError, suggestion
+from gpumorph.project.document import (
+    Border,
+    Compositing,
+    Curve,
+    CurveName,
+    Edges,
+    Filter,
+    Image,
+    Project,
+    Timing,
+)
+
+MAX_COORDINATE = 1_000_000  # Beyond this, a GPU's floats cannot place a tenth of a pixel.
+MAX_CANVAS_SIDE = 65_536
+MAX_SUPERSAMPLE = 4
+_MAX_CAMERA_ENTRY = 1e30
+_MAX_CURVE_VALUE = 1000
+
+
+def validate(project: Project) -> None:
+    """Raise InputError for the first thing wrong, naming its place in the project file."""
+    images = project.images
+    if len(images) < 2:
+        raise InputError(f"A morph needs at least two images, but 'images' has {len(images)}.")
+    _check_pairing(images)
+    for index, image in enumerate(images):
+        _check_image(image, f"images[{index}]")
+    _check_grids_agree(images)
+    _check_polylines(project.polylines, len(images[0].points))
+    _check_canvas(project.canvas)
+    _check_compositing(project.compositing)
+    _check_settings(project.border, project.timing, images[0], "")
+    if len(project.transitions) not in (0, len(images) - 1):
+        raise InputError(
+            f"'transitions' has {len(project.transitions)} entries, but {len(images)} images need "
+            f"{len(images) - 1}. Give one for each consecutive pair; {{}} changes nothing."
+        )
+    for index, transition in enumerate(project.transitions):
+        _check_settings(transition.border, transition.timing, images[0], f"transitions[{index}].")
+
+
+def _check_pairing(images: Sequence[Image]) -> None:
+    for kind in ("points", "lines"):
+        counts = [len(getattr(image, kind)) for image in images]
+        for index, count in enumerate(counts):
+            if count != counts[0]:
+                raise InputError(
+                    f"images[0] ({PurePath(images[0].path).name}) has {counts[0]} {kind}, but "
+                    f"images[{index}] ({PurePath(images[index].path).name}) has {count}. "
+                    "Features pair up by index: give each the same number, with null for one "
+                    "that an image lacks."
+                )
+
+
+def _check_image(image: Image, where: str) -> None:
+    if not image.path or "\0" in str(image.path):
+        raise InputError(f"{where}.path is {image.path!r}. Name an image file.")
+    _check_rows(image.points, 2, f"{where}.points")
+    _check_rows(image.lines, 4, f"{where}.lines")
+    if image.grid is not None:
+        lengths = {len(row) for row in image.grid}
+        if len(image.grid) < 2 or len(lengths) > 1 or min(lengths) < 2:
+            raise InputError(
+                f"{where}.grid is ragged or too small. "
+                "Give at least two rows, all with the same two or more points."
+            )
+        for index, row in enumerate(image.grid):
+            _check_rows(row, 2, f"{where}.grid[{index}]")
+    if image.camera is not None:
+        if [len(row) for row in image.camera] != [4, 4, 4]:
+            raise InputError(f"{where}.camera is not a 3×4 matrix. Give three rows of four.")
+        _check_rows(image.camera, 4, f"{where}.camera", _MAX_CAMERA_ENTRY)
+    triples = [entry for entry in image.hidden if isinstance(entry, tuple | list)]
+    singles = [entry for entry in image.hidden if not isinstance(entry, tuple | list)]
+    _check_indices(chain(singles, *triples), len(image.points), "point", f"{where}.hidden")
+    for triple in triples:
+        if len(triple) != 3 or len(set(triple)) != 3:
+            raise InputError(
+                f"{where}.hidden lists {list(triple)}. A triangle needs three different points."
+            )
+
+
+def _check_rows(
+    rows: Sequence[Sequence[float] | None], width: int, where: str, limit: float = MAX_COORDINATE
+) -> None:
+    if _are_numbers([row for row in rows if row is not None], width, limit):
+        return
+    for index, row in enumerate(rows):  # Slow, but only on the way to an error.
+        if row is not None and not _are_numbers([row], width, limit):
+            shown = str(list(row) if isinstance(row, tuple) else row).replace("nan", "NaN")
+            raise InputError(
+                f"{where}[{index}] is {shown}. Give {width} finite numbers within ±{limit:,}."
+            )
+
+
+def _are_numbers(rows: list[Sequence[float]], width: int, limit: float) -> bool:
+    try:
+        values = np.fromiter(chain.from_iterable(rows), np.float64)
+        return set(map(len, rows)) <= {width} and bool((np.abs(values) <= limit).all())
+    except (TypeError, ValueError, OverflowError):
+        return False
+
+
+def _check_grids_agree(images: Sequence[Image]) -> None:
+    sizes = [f"{len(i.grid[0])}×{len(i.grid)}" if i.grid else None for i in images]
+    for index, (first, second) in enumerate(pairwise(sizes)):
+        if first and second and first != second:
+            raise InputError(
+                f"images[{index}] has a {first} grid, but images[{index + 1}] has a {second} one. "
+                "Give both the same rows and columns."
+            )
+
+
+def _check_polylines(polylines: Sequence[Sequence[int]], point_count: int) -> None:
+    for index, polyline in enumerate(polylines):
+        if len(polyline) < 2:
+            raise InputError(f"polylines[{index}] is too short. Give at least two point indices.")
+        _check_indices(polyline, point_count, "point", f"polylines[{index}]")
+
+
+def _check_indices(indices: Iterable[object], count: int, kind: str, where: str) -> None:
+    for index in indices:
+        if not _is_whole(index, 0, count - 1):
+            cure = (
+                f"Use an index from 0 to {count - 1}." if count else f"The images have no {kind}s."
+            )
+            raise InputError(f"{where} refers to {kind} {index}, which does not exist. {cure}")
+
+
+def _is_whole(value: object, low: int, high: int) -> bool:
+    return isinstance(value, int | Integral) and low <= int(value) <= high
+
+
+def _check_canvas(canvas: Sequence[int] | None) -> None:
+    if canvas is None:
+        return
+    if len(canvas) != 2 or not all(_is_whole(side, 1, MAX_CANVAS_SIDE) for side in canvas):
+        raise InputError(
+            f"'canvas' is {list(canvas)}. "
+            f"Give [width, height] in whole pixels, from 1 to {MAX_CANVAS_SIDE:,}."
+        )
+
+
+def _check_compositing(compositing: Compositing) -> None:
+    _check_name(compositing.edges, get_args(Edges), "compositing.edges")
+    _check_name(compositing.filter, get_args(Filter), "compositing.filter")
+    if not _is_whole(compositing.supersample, 1, MAX_SUPERSAMPLE):
+        raise InputError(
+            f"compositing.supersample is {compositing.supersample}. "
+            f"Give a whole number from 1 to {MAX_SUPERSAMPLE}."
+        )
+
+
+def _check_settings(border: str | None, timing: Timing | None, image: Image, prefix: str) -> None:
+    if border is not None:
+        _check_name(border, get_args(Border), f"{prefix}border")
+    if timing is None:
+        return
+    _check_curve(timing.shape, f"{prefix}timing.shape")
+    _check_curve(timing.color, f"{prefix}timing.color")
+    for index, group in enumerate(timing.groups):
+        where = f"{prefix}timing.groups[{index}]"
+        _check_indices(group.points, len(image.points), "point", f"{where}.points")
+        _check_indices(group.lines, len(image.lines), "line", f"{where}.lines")
+        _check_curve(group.shape, f"{where}.shape")
+        _check_curve(group.color, f"{where}.color")
+
+
+def _check_curve(curve: Curve | None, where: str) -> None:
+    if isinstance(curve, str):
+        _check_name(curve, get_args(CurveName), where)
+    elif curve is not None:
+        _check_rows(curve, 2, where, _MAX_CURVE_VALUE)
+        times = [key[0] for key in curve]
+        if len(times) < 2:
+            raise InputError(f"{where} is too short. Give at least two [t, value] keys.")
+        if times[0] < 0 or times[-1] > 1 or any(a >= b for a, b in pairwise(times)):
+            raise InputError(
+                f"{where} has keys at t = {', '.join(f'{t:g}' for t in times)}. "
+                "Each t must be later than the last, and from 0 to 1."
+            )
+
+
+def _check_name(name: str, known: Sequence[str], where: str) -> None:
+    if name not in known:
+        raise InputError(f"{where} cannot be '{name}'. {suggestion(str(name), known)}")
