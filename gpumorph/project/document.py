@@ -79,3 +79,7 @@ class Project(Node, frozen=True):
     timing: Timing = Timing()
     transitions: tuple[Transition, ...] = ()
     compositing: Compositing = Compositing()
+
+    def transition(self, pair_index: int) -> Transition:
+        """What the pair that starts at this image overrides; nothing, if none are listed."""
+        return self.transitions[pair_index] if self.transitions else Transition()

@@ -1,0 +1,75 @@
+"""Vectors, segments and transforms in the plane."""
+
+import numpy as np
+
+from gpumorph.arrays import Floats, Indices
+
+# Points whose spread across their main axis is below this share of their spread along it
+# would give an affine map that mostly amplifies click noise.
+COLLINEAR = 0.01
+
+
+def perp(vectors: Floats) -> Floats:
+    """(..., 2) vectors turned by a quarter."""
+    return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def lengths(vectors: Floats) -> Floats:
+    result: Floats = np.hypot(vectors[..., 0], vectors[..., 1])
+    return result
+
+
+def lerp(start: Floats, end: Floats, t: Floats | float) -> Floats:
+    """Written so that t = 0 and t = 1 give the ends to the last bit."""
+    return (1 - t) * start + t * end
+
+
+def homogeneous(positions: Floats) -> Floats:
+    return np.concatenate([positions, np.ones((*positions.shape[:-1], 1))], axis=-1)
+
+
+def transform(matrix: Floats, positions: Floats) -> Floats:
+    """Map (..., 2) positions through a 3×3 homography."""
+    mapped = homogeneous(positions) @ matrix.T
+    return mapped[..., :2] / mapped[..., 2:]
+
+
+def divide_segments(steps: Indices) -> tuple[Indices, Floats]:
+    """Cut segment i into steps[i] parts: for each cut and end, its segment and its fraction."""
+    segment = np.repeat(np.arange(len(steps)), steps + 1)
+    first = np.cumsum(steps + 1) - (steps + 1)
+    return segment, (np.arange(len(segment)) - first[segment]) / np.maximum(steps, 1)[segment]
+
+
+def spans_the_plane(points: Floats) -> bool:
+    """Whether (N, 2) points are far enough from one line to fix an affine map."""
+    if len(points) < 3:
+        return False
+    major, minor = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+    return bool(minor > COLLINEAR * major)
+
+
+def fit_similarity(source: Floats, target: Floats) -> Floats:
+    """The 3×3 least-squares similarity; a translation or nothing if the points fix no more."""
+    matrix = np.eye(3)
+    if len(source):
+        a, b = source - source.mean(axis=0), target - target.mean(axis=0)
+        spread = np.sum(a * a)
+        if spread > 1e-9:
+            c, s = np.sum(a * b) / spread, np.sum(cross(a, b)) / spread
+            matrix[:2, :2] = [[c, -s], [s, c]]
+        matrix[:2, 2] = target.mean(axis=0) - matrix[:2, :2] @ source.mean(axis=0)
+    return matrix
+
+
+def fit_determined(source: Floats, target: Floats) -> Floats:
+    """The richest map that the points fix: affine, similarity, translation or none, as 3×3."""
+    if not spans_the_plane(source):
+        return fit_similarity(source, target)
+    matrix = np.eye(3)
+    matrix[:2] = np.linalg.lstsq(homogeneous(source), target, rcond=None)[0].T
+    return matrix

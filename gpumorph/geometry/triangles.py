@@ -1,0 +1,47 @@
+"""Triangulation, and the clean-up that real points need before it."""
+
+import numpy as np
+
+from gpumorph.arrays import Floats, Indices
+from gpumorph.geometry.plane import cross
+
+
+def signed_areas(vertices: Floats, triangles: Indices) -> Floats:
+    """Positive for the winding that `delaunay` gives."""
+    a, b, c = (np.take(vertices, corner, axis=0) for corner in triangles.T)
+    return cross(b - a, c - a) / 2
+
+
+def delaunay(points: Floats) -> tuple[Indices, Indices]:
+    """(T, 3) triangles of positive area, and the (E, 2) edges of the hull in the same winding."""
+    from scipy.spatial import Delaunay
+
+    result = Delaunay(points)
+    triangles = result.simplices
+    # In two dimensions SciPy winds every triangle one way, and neighbour k faces corner k.
+    triangle, corner = np.nonzero(result.neighbors < 0)
+    ends = [triangles[triangle, (corner + step) % 3] for step in (1, 2)]
+    return triangles, np.stack(ends, axis=1)
+
+
+def clusters(points: Floats, radius: float) -> Indices:
+    """A label for each point, shared by points within `radius`, numbered by first appearance."""
+    from scipy.spatial import KDTree
+
+    label = np.arange(len(points))
+    if len(points) < 2:
+        return label
+    first, second = KDTree(points).query_pairs(radius, output_type="ndarray").T
+    while np.any(label[first] != label[second]):
+        lowest = np.minimum(label[first], label[second])
+        np.minimum.at(label, first, lowest)
+        np.minimum.at(label, second, lowest)
+    return np.unique(label, return_inverse=True)[1]
+
+
+def cluster_means(values: Floats, label: Indices) -> Floats:
+    """The mean of (N, ...) values over each label."""
+    counts = np.bincount(label)
+    sums = np.zeros((len(counts), *values.shape[1:]))
+    np.add.at(sums, label, values)
+    return sums / counts.reshape(-1, *[1] * (values.ndim - 1))

@@ -1,0 +1,47 @@
+"""Line pairs: Beier and Neely, "Feature-based image metamorphosis", 1992."""
+
+from functools import partial
+
+import numpy as np
+
+from gpumorph.arrays import Floats
+from gpumorph.geometry.framing import frame_outline
+from gpumorph.geometry.plane import cross, lengths, lerp
+from gpumorph.methods.line_culling import shortlist
+from gpumorph.methods.line_field import ZERO_LENGTH, LineField
+from gpumorph.methods.pair import Pair, Tracks
+from gpumorph.methods.warp import Field, Fit, Warp
+
+
+def fit(pair: Pair, a: float, b: float, p: float, interpolation: str) -> Fit:
+    lines = pair.as_lines()
+    if pair.border == "pinned":
+        corners = frame_outline(pair.canvas)
+        sides = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
+        lines += pair.tracks(sides, sides)
+    move = _move_rigidly if interpolation == "rigid" else Tracks.at
+    twins = lines.ends.swapaxes(1, 2)
+
+    def at(shape: Floats) -> Warp:
+        moved = move(lines, shape)
+        field = LineField.between(moved, twins, a, b, p)
+        culling = partial(shortlist, field)
+        return Warp(Field("lines", field.offsets, field.texels(), {"a": a, "b": b}, moved, culling))
+
+    return Fit(at)
+
+
+def _move_rigidly(lines: Tracks, shape: Floats) -> Floats:
+    """Interpolate midpoint, length and angle (the short way round)."""
+    t = lines.times(shape).mean(axis=1)
+    spans = lines.ends[:, 1] - lines.ends[:, 0]
+    length = lengths(spans)
+    # A line of zero length has no angle, so it takes its twin's.
+    spans = np.where(length[..., None] < ZERO_LENGTH, spans[:, ::-1], spans)
+    first, second = spans[:, 0], spans[:, 1]
+    turn = np.arctan2(cross(first, second), np.sum(first * second, axis=1))
+    angle = np.arctan2(first[:, 1], first[:, 0]) + t * turn
+    half = lerp(length[:, 0], length[:, 1], t) / 2
+    reach = half[:, None] * np.stack([np.cos(angle), np.sin(angle)], axis=1)
+    middle = lines.at(shape).mean(axis=1)
+    return np.stack([middle - reach, middle + reach], axis=1)

@@ -1,0 +1,158 @@
+"""The features that two consecutive images share, as arrays on the canvas."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from gpumorph.arrays import Flags, Floats, Indices, Size
+from gpumorph.geometry.framing import Placement, cover
+from gpumorph.geometry.plane import divide_segments, lengths, lerp
+from gpumorph.geometry.triangles import cluster_means, clusters
+from gpumorph.project.document import Border, Project, Timing
+
+# Point-based methods take a point from a line every such share of the canvas's diagonal.
+POINT_SPACING = 1 / 32
+MOST_POINTS_A_LINE = 64
+# Closer than this, in canvas pixels, two points are one.
+COINCIDENT = 1e-3
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """Positions that travel from the first image to the second, each on its own clock.
+
+    `ends` is (..., 2, 2): image, then (x, y). `clock` is (..., G + 1): the share that the
+    transition's own time and each group's time have in the position's time.
+    """
+
+    ends: Floats
+    clock: Floats
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    def __getitem__(self, index: Indices | Flags) -> "Tracks":
+        return Tracks(self.ends[index], self.clock[index])
+
+    def __add__(self, other: "Tracks") -> "Tracks":
+        ends, clock = (self.ends, other.ends), (self.clock, other.clock)
+        return Tracks(np.concatenate(ends), np.concatenate(clock))
+
+    @property
+    def mean(self) -> Floats:
+        return (self.ends[..., 0, :] + self.ends[..., 1, :]) / 2
+
+    def times(self, shape: Floats) -> Floats:
+        # As differences from the first, so that equal times come back to the last bit.
+        times: Floats = shape[0] + self.clock @ (shape - shape[0])
+        return times
+
+    def at(self, shape: Floats) -> Floats:
+        """(..., 2) positions at the given shape times."""
+        return lerp(self.ends[..., 0, :], self.ends[..., 1, :], self.times(shape)[..., None])
+
+    def merged(self, label: Indices) -> "Tracks":
+        """One track for each label: the mean of those that carry it."""
+        return Tracks(cluster_means(self.ends, label), cluster_means(self.clock, label))
+
+
+@dataclass(frozen=True)
+class Pair:
+    """All that a method is told. Positions are in canvas pixels."""
+
+    canvas: Size
+    sizes: tuple[Size, Size]
+    border: Border
+    points: Tracks  # (N,)
+    point_ids: Indices  # each point's index in the project
+    segments: Indices  # (S, 2) into `points`: the links of the polylines
+    free_lines: Tracks  # (M, 2)
+
+    @property
+    def placements(self) -> tuple[Placement, Placement]:
+        """From each image's pixels to the canvas."""
+        return cover(self.sizes[0], self.canvas), cover(self.sizes[1], self.canvas)
+
+    def tracks(self, first: Floats, second: Floats) -> Tracks:
+        """Further positions, on the transition's own clock."""
+        clock = np.zeros((*first.shape[:-1], self.points.clock.shape[-1]))
+        clock[..., 0] = 1
+        return Tracks(np.stack([first, second], axis=-2), clock)
+
+    def as_lines(self) -> Tracks:
+        """(L, 2) lines: the free ones, the polylines, and each other point at zero length."""
+        loose = np.setdiff1d(np.arange(len(self.points)), self.segments)
+        dots = np.stack([loose, loose], axis=1)
+        return self.free_lines + self.points[self.segments] + self.points[dots]
+
+    def as_points(self) -> tuple[Tracks, Indices]:
+        """Distinct points, with some along each line; and where each of `points` went."""
+        lines = self.free_lines + self.points[self.segments]
+        length = lengths(lines.mean[:, 1] - lines.mean[:, 0])
+        steps = np.ceil(length / (POINT_SPACING * np.hypot(*self.canvas)))
+        line, along = divide_segments(np.clip(steps, 1, MOST_POINTS_A_LINE).astype(int))
+        # The ends of a polyline's links are points already.
+        new = (line < len(self.free_lines)) | ((along > 0) & (along < 1))
+        cut, along = lines[line[new]], along[new]
+        every = self.points + Tracks(
+            lerp(cut.ends[:, 0], cut.ends[:, 1], along[:, None, None]),
+            lerp(cut.clock[:, 0], cut.clock[:, 1], along[:, None]),
+        )
+        label = clusters(every.mean, COINCIDENT)
+        return every.merged(label), label[: len(self.points)]
+
+    def with_pins(self, points: Tracks, pins: Floats) -> Tracks:
+        """Add positions that stay still, except where the user has a point already."""
+        gaps = lengths(pins[:, None] - points.mean[None])
+        pins = pins[gaps.min(axis=1, initial=np.inf) > 1]
+        return points + self.tracks(pins, pins)
+
+
+def make_pair(
+    project: Project,
+    indices: tuple[int, int],
+    sizes: tuple[Size, Size],
+    canvas: Size,
+    border: Border,
+    timing: Timing,
+) -> Pair:
+    """Gather what two of the project's images share."""
+    images = [project.images[index] for index in indices]
+    placed = [(image, cover(size, canvas)) for image, size in zip(images, sizes, strict=True)]
+    points = np.stack([place(feature_array(i.points, 2)) for i, place in placed], axis=-2)
+    lines = np.stack(
+        [place(feature_array(i.lines, 4).reshape(-1, 2, 2)) for i, place in placed], axis=-2
+    )
+    point_clock = _clocks(len(points), [group.points for group in timing.groups])
+    line_clock = _clocks(len(lines), [group.lines for group in timing.groups])
+
+    has_point = np.isfinite(points).all(axis=(1, 2))
+    has_line = np.isfinite(lines).all(axis=(1, 2, 3))
+    links = [link for chain in project.polylines for link in pairwise(chain)]
+    segments = np.array(links, int).reshape(-1, 2)
+    segments = segments[has_point[segments].all(axis=1)]
+    return Pair(
+        canvas,
+        sizes,
+        border,
+        Tracks(points, point_clock)[has_point],
+        np.flatnonzero(has_point),
+        (np.cumsum(has_point) - 1)[segments],
+        Tracks(lines, np.stack([line_clock, line_clock], axis=1))[has_line],
+    )
+
+
+def feature_array(features: Sequence[tuple[float, ...] | None], width: int) -> Floats:
+    """(N, width), with NaN for a feature that the image lacks."""
+    missing = (np.nan,) * width
+    return np.array([feature or missing for feature in features], float).reshape(-1, width)
+
+
+def _clocks(count: int, groups: Sequence[tuple[int, ...]]) -> Floats:
+    """One-hot rows. A feature in several groups follows the last."""
+    group_of = np.zeros(count, int)
+    for number, members in enumerate(groups, start=1):
+        group_of[list(members)] = number
+    return np.eye(len(groups) + 1)[group_of]

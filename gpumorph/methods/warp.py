@@ -1,0 +1,73 @@
+"""A method's answer to: which position in each image does this position show?
+
+Both forms give offsets, source minus position, as (xA, yA, xB, yB). At t = 0 the first image's
+offsets are zero, and zero survives any interpolation and any precision: that is why the ends are
+exact with no special case.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gpumorph.arrays import Floats, Indices
+
+Uniforms = dict[str, float | int | tuple[float, ...]]
+
+
+@dataclass(frozen=True)
+class Shortlists:
+    """Cheaper stand-ins for a field's features, each valid inside one square region."""
+
+    texels: Floats  # (n, 4), stored after the field's own
+    starts: Indices  # for each region, the texel at which the shader finds its stand-in
+    counts: Indices  # for each region, how many features it still loops over
+
+
+@dataclass(frozen=True)
+class Field:
+    """A function of position, as GLSL in shaders/methods/ and as NumPy."""
+
+    shader: str
+    offsets: Callable[[Floats], Floats]  # (N, 2) -> (N, 4), in float64
+    features: Floats = field(default_factory=lambda: np.zeros((0, 1, 4)))  # (count, texels, 4)
+    uniforms: Uniforms = field(default_factory=dict)
+    # (M, 2, 2) segments on which the field may have detail too fine for a lattice to notice.
+    ridges: Floats = field(default_factory=lambda: np.zeros((0, 2, 2)))
+    # From (R, 2) centres, (R,) half sides and the error allowed.
+    shortlist: Callable[[Floats, Floats, float], Shortlists] | None = None
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Triangles whose vertices carry the offsets."""
+
+    vertices: Floats  # (V, 2)
+    triangles: Indices  # (T, 3)
+    offsets: Floats  # (V, 4)
+    nearness: Floats | None = None  # (V,): where triangles overlap, the larger is drawn
+    visibility: Floats | None = None  # (V, 2): 0 where that image cannot see the surface
+    # (V, 2): the offset of each source's homogeneous weight from 1, for a projective map.
+    weight_offsets: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Homographies:
+    """The way into and out of the plane in which a warp works, if that is not the canvas."""
+
+    postwarp: Floats  # 3×3, from the canvas to the plane, with a positive third coordinate
+    prewarps: Floats  # (2, 3, 3), from the plane to each image as placed on the canvas
+
+
+@dataclass(frozen=True)
+class Warp:
+    form: Field | Mesh
+    homographies: Homographies | None = None
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A method fitted to a pair. `at` takes the shape times of `timing.Clocks`."""
+
+    at: Callable[[Floats], Warp]
+    notes: tuple[str, ...] = ()  # what the user should be told about it
