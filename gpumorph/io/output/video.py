@@ -28,7 +28,6 @@ class VideoCodec:
     options: dict[str, str]
     container_options: dict[str, str] = field(default_factory=dict)
     even_size: bool = False
-    deep: bool = False  # more than 8 bits a sample
 
     def __call__(self, path: Path, frames: Iterator[Pixels], clip: Clip) -> None:
         width, height = clip.size
@@ -38,8 +37,9 @@ class VideoCodec:
         reformatter = VideoReformatter()
 
         def to_yuv(frame: Pixels) -> av.VideoFrame:
+            padded = np.ascontiguousarray(_pad(frame, width, height))
             return reformatter.reformat(
-                self._wrap(_pad(frame, width, height)),
+                av.VideoFrame.from_numpy_buffer(padded, format="rgba"),
                 format=self.pixel_format,
                 dst_colorspace=Colorspace.ITU709,
                 src_color_range=ColorRange.JPEG,
@@ -65,12 +65,6 @@ class VideoCodec:
                 container.mux(stream.encode(picture))
             container.mux(stream.encode(None))
 
-    def _wrap(self, frame: Pixels) -> av.VideoFrame:
-        if self.deep:
-            # FFmpeg would widen by shifting, which leaves opaque pixels slightly transparent.
-            return av.VideoFrame.from_ndarray(frame.astype(np.uint16) * 257, format="rgba64le")
-        return av.VideoFrame.from_numpy_buffer(np.ascontiguousarray(frame), format="rgba")
-
 
 def _pad(frame: Pixels, width: int, height: int) -> Pixels:
     """Repeat the last row and column: cropping would lose pixels, and scaling would blur."""
@@ -90,7 +84,8 @@ VP9 = VideoCodec(
     "webm",
     "libvpx-vp9",
     "yuva420p",
-    {"crf": "20", "b": "0", "deadline": "good", "cpu-used": "5", "row-mt": "1"},
+    # On morphs, "good" is several times slower and no closer to the frames.
+    {"crf": "20", "b": "0", "deadline": "realtime", "cpu-used": "6", "row-mt": "1"},
 )
 PRORES_4444 = VideoCodec(
     "mov",
@@ -98,5 +93,4 @@ PRORES_4444 = VideoCodec(
     "yuva444p10le",
     # A fixed quantiser spares the encoder its slow search for one in every slice.
     {"profile": "4444", "vendor": "apl0", "flags": "+qscale", "global_quality": "236"},
-    deep=True,
 )
