@@ -1,0 +1,52 @@
+"""gpumorph demo"""
+
+import itertools
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from gpumorph.cli import options
+from gpumorph.errors import UsageError, suggestion
+from gpumorph.samples import SAMPLES, sample_path
+
+_NAMES = "\n\n".join(
+    ["The sample; by default the first.", *(f"{name}: {text}" for name, text in SAMPLES.items())]
+)
+_THERE_AND_BACK = options.TimeOptions(ping_pong=True, hold=0.5)
+
+
+def demo(
+    name: Annotated[str, Parameter(help=_NAMES)] = next(iter(SAMPLES)),
+    /,
+    *,
+    output: Annotated[
+        Path | None,
+        Parameter(alias="-o", help="Any output of `render`. Default: gpumorph-NAME.mp4."),
+    ] = None,
+    force: options.Force = False,
+    morph: options.MorphOptions = options.AS_IN_PROJECT,
+    time: options.TimeOptions = options.DEFAULT_TIME,
+    rendering: options.RenderOptions = options.DEFAULT_RENDERING,
+) -> None:
+    """Morph a bundled sample. Nothing is downloaded."""
+    from gpumorph.cli.rendering import render_project
+    from gpumorph.io import project_file
+    from gpumorph.io.output import choose_destination
+
+    if name not in SAMPLES:
+        raise UsageError(f"There is no sample called '{name}'. {suggestion(name, SAMPLES)}")
+    if output is None:
+        output = _default_output(name, ".mp4" if time.at is None else ".png", force=force)
+    if time == options.DEFAULT_TIME and choose_destination(output).animated:
+        time = _THERE_AND_BACK
+    project = project_file.load(sample_path(name))
+    render_project(project, output, morph, time, rendering, force=force)
+    print(f"Wrote {output.absolute()}")
+
+
+def _default_output(name: str, extension: str, *, force: bool) -> Path:
+    """A name in the current folder, numbered if it is taken, so that a second run works too."""
+    endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
+    paths = (Path(f"gpumorph-{name}{ending}{extension}") for ending in endings)
+    return next(path for path in paths if force or not path.exists())

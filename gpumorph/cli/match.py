@@ -1,0 +1,33 @@
+"""gpumorph match"""
+
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from gpumorph.cli import options
+from gpumorph.errors import UsageError
+
+
+def match(
+    images: Annotated[list[Path], Parameter(name="IMAGE...", help="Two or more images.")],
+    /,
+    *,
+    output: Annotated[Path, Parameter(alias="-o", help="The project to write: NAME.morph.json.")],
+    features: options.Features,
+    force: options.Force = False,
+    morph: options.MorphOptions = options.AS_IN_PROJECT,
+) -> None:
+    """Save images and their feature files as a project.
+
+    Example: gpumorph match a.jpg b.jpg --features a.tem b.tem -o pair.morph.json
+    """
+    from gpumorph.cli.projects import apply_options, import_project
+    from gpumorph.io import project_file
+    from gpumorph.io.atomic import check_writable, protect_inputs
+
+    protect_inputs([output], [*images, *(features or ())])
+    if output.suffix.lower() != ".json":
+        raise UsageError(f"{output} is no name for a project. End it in .morph.json.")
+    check_writable(output, force=force)
+    project_file.save(apply_options(import_project(images, features), morph), output, force=force)

@@ -1,0 +1,125 @@
+"""The options that commands share. Each class is one panel of the help."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+from cyclopts import Group, Parameter
+
+from gpumorph.methods import METHODS
+from gpumorph.methods.parameters import Choice
+from gpumorph.project.document import Border, Edges, Filter
+
+
+def _methods_help() -> str:
+    rows = [f"{name}: {method.summary}" for name, method in METHODS.items()]
+    return "\n\n".join(["By default the project's, or what suits the features.", *rows])
+
+
+def _parameters_help() -> str:
+    rows = ["A parameter of the method; may be repeated."]
+    for name, method in METHODS.items():
+        for parameter in method.parameters:
+            value = (
+                "|".join(parameter.options)
+                if isinstance(parameter, Choice)
+                else f"{parameter.default:g}"
+            )
+            rows.append(f"{name}, {parameter.name}={value}: {parameter.help}")
+    return "\n\n".join(rows)
+
+
+Features = Annotated[
+    list[Path] | None,
+    Parameter(
+        consume_multiple=True,
+        metavar="FILE...",
+        help="One feature file for each image, in order: .tem, or a list of points or lines.",
+    ),
+]
+Force = Annotated[bool, Parameter(help="Replace an existing output.")]
+Device = Annotated[
+    str | None, Parameter(metavar="NAME", help="The OpenGL device, as `gpumorph info` lists it.")
+]
+
+
+@Parameter(name="*", group=Group("Morph", sort_key=1))
+@dataclass(frozen=True, kw_only=True)
+class MorphOptions:
+    """Changes to the project. What is not given stays as the project has it."""
+
+    method: Annotated[str | None, Parameter(metavar="NAME", help=_methods_help())] = None
+    settings: Annotated[
+        tuple[str, ...],
+        Parameter(name="--set", metavar="KEY=VALUE", help=_parameters_help()),
+    ] = ()
+    border: Annotated[
+        Border | None, Parameter(help="Whether the edge of the frame is held still.")
+    ] = None
+    edges: Annotated[Edges | None, Parameter(help="What shows where an image runs out.")] = None
+    filter: Annotated[
+        Filter | None, Parameter(help="How images are sampled. Catmull-Rom is sharper and slower.")
+    ] = None
+    linear_light: Annotated[
+        bool | None,
+        Parameter(negative="--no-linear-light", help="Blend light, and not sRGB values."),
+    ] = None
+    supersample: Annotated[
+        Literal[1, 2, 3, 4] | None,
+        Parameter(metavar="N", help="Samples a pixel along each axis. Costs N×N the time."),
+    ] = None
+
+
+@Parameter(name="*", group=Group("Time", sort_key=2))
+@dataclass(frozen=True, kw_only=True)
+class TimeOptions:
+    """Which moments to render."""
+
+    at: Annotated[
+        float | None,
+        Parameter(metavar="T", help="The moment of a still, from 0 to 1 for a pair. Default: 0.5."),
+    ] = None
+    frames: Annotated[
+        int | None,
+        Parameter(metavar="N", help="Frames from first image to last. Default: 2 seconds a pair."),
+    ] = None
+    fps: Annotated[float | None, Parameter(metavar="F", help="Frames a second. Default: 30.")] = (
+        None
+    )
+    loop: Annotated[bool, Parameter(help="Go on from the last image to the first.")] = False
+    ping_pong: Annotated[bool, Parameter(help="Play forwards, then backwards.")] = False
+    hold: Annotated[
+        float | None, Parameter(metavar="SECONDS", help="Rest on the first and the last image.")
+    ] = None
+    once: Annotated[bool, Parameter(help="Make a GIF, WebP or PNG play once, not for ever.")] = (
+        False
+    )
+
+
+@Parameter(name="*", group=Group("Rendering", sort_key=3))
+@dataclass(frozen=True, kw_only=True)
+class RenderOptions:
+    """How to render, and on what."""
+
+    size: Annotated[
+        str | None, Parameter(metavar="WxH", help="The output's size. Default: the canvas's.")
+    ] = None
+    background: Annotated[
+        str | None,
+        Parameter(metavar="COLOR", help="A name or #rrggbb to put behind transparent parts."),
+    ] = None
+    tolerance: Annotated[
+        float,
+        Parameter(metavar="PX", help="The largest error in the warp; 0 is exact. Default: 0.5."),
+    ] = 0.5
+    backend: Annotated[
+        Literal["auto", "gl", "numpy"],
+        Parameter(help="The default, auto, uses OpenGL if there is any."),
+    ] = "auto"
+    device: Device = None
+
+
+# Cyclopts passes nothing for a class none of whose options was given.
+AS_IN_PROJECT = MorphOptions()
+DEFAULT_TIME = TimeOptions()
+DEFAULT_RENDERING = RenderOptions()

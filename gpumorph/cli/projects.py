@@ -1,0 +1,94 @@
+"""From the inputs and options of a command to a project."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from msgspec.structs import replace
+
+from gpumorph.cli.options import MorphOptions
+from gpumorph.errors import UsageError, suggestion
+from gpumorph.io import project_file
+from gpumorph.io.importing import project_from_files
+from gpumorph.methods import METHODS, check_choice, choice_in_force
+from gpumorph.project.document import MethodChoice, Project, Transition
+
+
+def open_project(inputs: Sequence[Path], features: Sequence[Path] | None) -> Project:
+    """INPUT is one project file, or two or more images."""
+    documents = [path for path in inputs if path.suffix.lower() == ".json"]
+    if not documents:
+        return import_project(inputs, features)
+    if len(inputs) > 1 or features:
+        raise UsageError(
+            f"{documents[0]} is a project, with its own images and features. Give it alone."
+        )
+    return project_file.load(documents[0])
+
+
+def import_project(images: Sequence[Path], features: Sequence[Path] | None) -> Project:
+    if len(images) < 2:
+        given = f"only {images[0]}" if images else "none"
+        raise UsageError(f"A morph needs two or more images, but got {given}.")
+    if features is not None and len(features) != len(images):
+        raise UsageError(
+            f"--features needs one file for each of the {len(images)} images, "
+            f"but got {len(features)}."
+        )
+    return project_from_files(images, features)
+
+
+def apply_options(project: Project, options: MorphOptions) -> Project:
+    """The project with the command line's choices in force for every pair."""
+    if options.method is not None or options.settings:
+        project = _with_methods(project, _choices(project, options))
+    if options.border:
+        transitions = tuple(replace(each, border=None) for each in project.transitions)
+        project = replace(project, border=options.border, transitions=transitions)
+    compositing = {
+        name: value
+        for name in project.compositing.__struct_fields__
+        if (value := getattr(options, name, None)) is not None
+    }
+    return replace(project, compositing=replace(project.compositing, **compositing))
+
+
+def _choices(project: Project, options: MorphOptions) -> list[MethodChoice]:
+    """Each pair's method. A setting goes to the pairs whose method has that parameter."""
+    choices = [choice_in_force(project, pair) for pair in range(len(project.images) - 1)]
+    if options.method is not None:
+        fresh = check_choice({"name": options.method})
+        # A pair that already uses the method keeps its parameters.
+        choices = [choice if choice["name"] == fresh["name"] else fresh for choice in choices]
+    known = {
+        choice["name"]: [parameter.name for parameter in METHODS[choice["name"]].parameters]
+        for choice in choices
+    }
+    for key, value in map(_split_setting, options.settings):
+        if not any(key in names for names in known.values()):
+            cure = suggestion(key, dict.fromkeys(n for names in known.values() for n in names))
+            raise UsageError(f"--set: '{key}' is not a parameter of {' or '.join(known)}. {cure}")
+        choices = [
+            {**choice, key: value} if key in known[choice["name"]] else choice for choice in choices
+        ]
+    return [check_choice(choice) for choice in choices]
+
+
+def _split_setting(setting: str) -> tuple[str, Any]:
+    key, equals, value = setting.partition("=")
+    if not equals:
+        raise UsageError(f"--set takes KEY=VALUE, such as b=1.5, not '{setting}'.")
+    return key.strip(), value.strip()
+
+
+def _with_methods(project: Project, choices: list[MethodChoice]) -> Project:
+    common = choices[0]
+    transitions = tuple(
+        replace(transition, method=None if choice == common else choice)
+        for transition, choice in zip(
+            project.transitions or [Transition()] * len(choices), choices, strict=True
+        )
+    )
+    if all(transition == Transition() for transition in transitions):
+        transitions = ()
+    return replace(project, method=common, transitions=transitions)

@@ -1,0 +1,38 @@
+"""gpumorph render"""
+
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from gpumorph.cli import options
+
+
+def render(
+    inputs: Annotated[
+        list[Path], Parameter(name="INPUT...", help="A project file, or two or more images.")
+    ],
+    /,
+    *,
+    output: Annotated[
+        Path,
+        Parameter(
+            alias="-o",
+            help="A still (.png .jpg .webp .tif), a video (.mp4 .webm .mov), an animation "
+            "(.gif .apng, or .png and .webp with --frames), or frames/%04d.png.",
+        ),
+    ],
+    features: options.Features = None,
+    force: options.Force = False,
+    morph: options.MorphOptions = options.AS_IN_PROJECT,
+    time: options.TimeOptions = options.DEFAULT_TIME,
+    rendering: options.RenderOptions = options.DEFAULT_RENDERING,
+) -> None:
+    """Render a morph as a still, an animation, a video or numbered frames.
+
+    Example: gpumorph render a.jpg b.jpg --features a.tem b.tem -o morph.mp4
+    """
+    from gpumorph.cli.projects import open_project
+    from gpumorph.cli.rendering import render_project
+
+    render_project(open_project(inputs, features), output, morph, time, rendering, force=force)

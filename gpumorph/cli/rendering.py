@@ -1,0 +1,45 @@
+"""The work that `render` and `demo` share."""
+
+import re
+from pathlib import Path
+
+from gpumorph.arrays import Size
+from gpumorph.cli.options import MorphOptions, RenderOptions, TimeOptions
+from gpumorph.cli.projects import apply_options
+from gpumorph.cli.reporting import progress_bar
+from gpumorph.errors import UsageError
+from gpumorph.export import plan_export
+from gpumorph.playback import Playback, close_loop
+from gpumorph.project.document import Project
+from gpumorph.renderer import Renderer
+
+
+def render_project(
+    project: Project,
+    output: Path,
+    morph: MorphOptions,
+    time: TimeOptions,
+    rendering: RenderOptions,
+    *,
+    force: bool,
+) -> None:
+    size = None if rendering.size is None else parse_size(rendering.size)
+    playback = Playback(time.frames, time.fps, time.loop, time.ping_pong, time.hold, time.once)
+    project = apply_options(close_loop(project) if time.loop else project, morph)
+    plan = plan_export(
+        project, output, at=time.at, playback=playback, background=rendering.background, force=force
+    )
+    with (
+        Renderer(
+            project, size, rendering.tolerance, rendering.backend, device=rendering.device
+        ) as renderer,
+        progress_bar(output.name, len(plan.times)) as progress,
+    ):
+        plan.run(renderer, progress)
+
+
+def parse_size(text: str) -> Size:
+    found = re.fullmatch(r"0*([1-9]\d{0,8})[xX×]0*([1-9]\d{0,8})", text.strip())
+    if not found:
+        raise UsageError(f"--size takes a width and a height, such as 1920x1080, not '{text}'.")
+    return int(found[1]), int(found[2])
