@@ -51,11 +51,11 @@ def _samples(image: Image.Image, raw_mode: str, file: IO[bytes] | None) -> NDArr
         return np.asarray(image.convert(_NEAREST_MODE[image.mode]))
     samples = np.asarray(image)
     if raw_mode in _LOW_BYTES and file is not None:
-        return samples.astype(np.uint16) << 8 | _low_bytes(file, *_LOW_BYTES[raw_mode])
-    if raw_mode == "I;12":
-        return np.rint(samples * (65535 / 4095)).astype(np.uint16)
-    if image.mode == "I" and image.format in ("PPM", "PNG"):  # 16 bits, however dark it is.
-        return samples.astype(np.uint16)
+        samples = samples.astype(np.uint16) << 8 | _low_bytes(file, *_LOW_BYTES[raw_mode])
+    elif raw_mode == "I;12":
+        samples = np.rint(samples * (65535 / 4095)).astype(np.uint16)
+    elif image.mode == "I" and image.format in ("PPM", "PNG"):  # 16 bits, however dark it is.
+        samples = samples.astype(np.uint16)
     return samples
 
 
@@ -66,9 +66,9 @@ def _key_colour(
     colour = np.array(key)
     step = 255 if image.mode == "1" else _GREY_STEPS.get(raw_mode, 1)
     if colour.max() * step <= 255:
-        return colour * step
+        return np.asarray(colour * step)
     if pixels.dtype == np.uint8 and colour.max() > 255:  # A PIL image that lost its low bytes.
-        return colour >> 8
+        return np.asarray(colour >> 8)
     return colour
 
 

@@ -1,6 +1,7 @@
 """What a reader of feature files is given, and what it returns."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,12 +11,11 @@ from gpumorph.io.images import ImageSource
 from gpumorph.project.document import Line, Point
 from gpumorph.project.validation import MAX_COORDINATE
 
-_COMMENT = re.compile(r"^(#|%|//).*|\s(#|//)\s.*")
+# A spreadsheet's error, such as #N/A or #DIV/0!, is a broken row and no comment.
+_COMMENT = re.compile(r"^(#(?!N/A|[A-Z/0]+[!?])|%|//|```).*|\s(#|//)\s.*")
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
-# What word processors and web pages put in place of a minus sign, a space, or nothing.
-_TYPOGRAPHY = str.maketrans(
-    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None}
-)
+# What word processors and web pages put in place of a minus sign, or of nothing.
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u200b": None, "\ufeff": None})
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,8 @@ class FeatureSource:
 
     def lines(self) -> list[tuple[int, str]]:
         """Every line with its number, counted from 1."""
-        return list(enumerate(self.text.translate(_TYPOGRAPHY).split("\n"), start=1))
+        text = unicodedata.normalize("NFKC", self.text).translate(_TYPOGRAPHY)
+        return list(enumerate(text.split("\n"), start=1))
 
     def rows(self) -> list[tuple[int, str]]:
         """The numbered lines, without comments and blank lines."""

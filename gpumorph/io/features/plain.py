@@ -1,7 +1,9 @@
 """Plain lists: a row is a point `x y` or a line `x1 y1 x2 y2`, with or without a header."""
 
 import re
+import warnings
 
+from gpumorph.errors import MorphWarning
 from gpumorph.io.features.model import Features, FeatureSource, is_number, quoted
 from gpumorph.io.features.table import Row, check_number_marks, split_rows
 
@@ -22,6 +24,7 @@ _HEADERS = (
 )
 _HEADER_NOISE = re.compile(r"(?<=.)[\W_]*(px|pixels?|coord(inate)?s?)\W*$|[\W_]")
 _ABSENT = {"", "null", "none", "na", "n/a"}
+_SUMMARIES = {"total", "totals", "sum", "average", "mean"}
 _LAYOUT = "Write 'x y' for a point or 'x1 y1 x2 y2' for a line, or name those columns in a header."
 
 
@@ -32,15 +35,20 @@ def read_plain(source: FeatureSource) -> Features:
         if rows:
             raise source.error(rows[0].line, f"there are no coordinates here or below. {_LAYOUT}")
         return Features()
+    header, columns = _header(source, rows[:start], rows[start])
+    # A first row that is absent or mistyped must not pass for a title: every later feature would
+    # pair up with the wrong one.
+    model = rows[start]
+    while start and (above := rows[start - 1]) != header and _may_be_data(above, model):
+        if _is_count(above) and not (header and header.line < above.line):
+            break
+        start -= 1
     preamble, body = rows[:start], rows[start:]
-    header, columns = _header(source, preamble, body[0])
-    if header is None:
-        _check_no_lost_row(source, preamble)
-    else:  # Files that were joined end to end repeat their header.
+    if header:  # Files that were joined end to end repeat their header.
         body = [row for row in body if row.cells != header.cells]
     _check_count(source, preamble, body)
     columns = columns or _unnamed_columns(source, body)
-    width = len(header.cells) if header else max(columns) + 1
+    width = max(len(header.cells) if header else 0, max(columns) + 1)
     table = [_select(source, row, columns, width) for row in body]
     check_number_marks(source, table)
     values = [_coordinates(source, row) for row in table]
@@ -68,31 +76,36 @@ def _header(source: FeatureSource, preamble: list[Row], first: Row) -> tuple[Row
             raise source.error(
                 row.line, f"the header names several points a row. Give one feature. {_LAYOUT}"
             )
+        # R names every column but the first, which holds the names of the rows.
+        if len(names) == len(first.cells) - 1 and all(first.cells) and first.cells[0] == "1":
+            names.insert(0, "")
         for wanted in _HEADERS:
             if set(wanted) <= set(names):
                 return row, [names.index(name) for name in wanted]
     return None, []
 
 
-def _check_no_lost_row(source: FeatureSource, preamble: list[Row]) -> None:
-    """A mistyped first row must not pass for a title: every later feature would pair wrongly."""
-    for line, cells in preamble:
-        filled = [cell for cell in cells if cell]
-        if (
-            len(cells) > 1
-            and filled != cells[:1]
-            and all(re.match(r"[+-]?\.?\d", c) for c in filled)
-        ):
-            for cell in cells:
-                source.coordinate(line, cell)
-        elif len(filled) == 2 and is_number(filled[0]) and len(filled[1]) < 4:
-            source.coordinate(line, filled[1])
+def _may_be_data(row: Row, below: Row) -> bool:
+    if len(row.cells) != len(below.cells):
+        return len(row.cells) == 1 and row.cells[0].lower() in _ABSENT
+    cells = [
+        cell for cell, under in zip(row.cells, below.cells, strict=True) if not _is_label(under)
+    ]
+    return any(re.match(r"[+-]?\.?\d", cell) for cell in cells) or not any(map(_is_label, cells))
+
+
+def _is_count(row: Row) -> bool:
+    return is_number(row.cells[0]) and not any(row.cells[1:])
+
+
+def _is_label(cell: str) -> bool:
+    return not is_number(cell) and cell.lower() not in _ABSENT
 
 
 def _check_count(source: FeatureSource, preamble: list[Row], body: list[Row]) -> None:
     """Some lists begin with their length, which then shows whether the file is whole."""
-    for line, cells in preamble:
-        if is_number(cells[0]) and not any(cells[1:]) and cells[0] != str(len(body)):
+    for line, cells in filter(_is_count, preamble):
+        if cells[0] != str(len(body)):
             raise source.error(
                 line,
                 f"{quoted(cells[0])} is not a feature, nor the number of rows below ({len(body)}). "
@@ -102,22 +115,37 @@ def _check_count(source: FeatureSource, preamble: list[Row], body: list[Row]) ->
 
 def _unnamed_columns(source: FeatureSource, body: list[Row]) -> list[int]:
     """The columns that hold numbers, without a leading one that only counts the rows."""
-    first = body[0]
+    first = next(row for row in body if _is_data(row))
     columns = [
         column
         for column in range(len(first.cells))
         if any(is_number(row.cells[column]) for row in body if column < len(row.cells))
     ]
-    if len(columns) in (3, 5):
-        leading = [row.cells[columns[0]] for row in body if columns[0] < len(row.cells)]
-        if any(leading == [str(i + base) for i in range(len(body))] for base in (0, 1)):
+    leading = [row.cells[c] for row in body for c in columns[:1] if c < len(row.cells)]
+    if any(leading == [str(i + base) for i in range(len(body))] for base in (0, 1)):
+        if len(columns) in (3, 5):
             columns = columns[1:]
+        elif len(columns) == 4 and len(body) > 2:
+            raise source.error(
+                first.line,
+                "the first column counts the rows, so these may be points and not lines. "
+                "Add a header, such as 'id x y score' or 'x1 y1 x2 y2'.",
+            )
     if len(columns) not in (2, 4):
         raise source.error(first.line, f"this row has {len(columns)} numbers. {_LAYOUT}")
+    if first.cells in (["0", "1"], ["0", "1", "2", "3"]):
+        warnings.warn(
+            f"{source.path}, line {first.line} is read as a feature, but looks like the column "
+            "numbers that pandas writes. If it is, save the file with header=False.",
+            MorphWarning,
+            stacklevel=2,
+        )
     return columns
 
 
 def _select(source: FeatureSource, row: Row, columns: list[int], width: int) -> Row:
+    if row.cells[0].lower() in _SUMMARIES:
+        raise source.error(row.line, f"{quoted(row.cells[0])} is not a feature. Remove the row.")
     if len(row.cells) == 1 and row.cells[0].lower() in _ABSENT:
         return Row(row.line, [""] * len(columns))
     if len(row.cells) <= max(columns) or any(is_number(cell) for cell in row.cells[width:]):

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from gpumorph.io.features.model import FeatureSource, quoted
 
-_BRACKETS = str.maketrans("()[]", "    ")
+# Brackets around several numbers only group them. Around one, they may mean that it is negative.
+_BRACKETS = re.compile(r"(\([\d.]+\))|[][()]")
 _SEPARATOR_HINT = re.compile(r'"?sep=.', re.IGNORECASE)
 _QUOTED_TEXT = re.compile(r'"[^"]*"')
 _SPACED_COMMA_PAIRS = re.compile(r"\d,\d+ +[+-]?\d|\d +[+-]?\d+,\d")
@@ -25,7 +26,7 @@ class Row(NamedTuple):
 def split_rows(source: FeatureSource) -> list[Row]:
     """The file's rows that hold anything, as trimmed cells."""
     texts = [
-        (line, text.translate(_BRACKETS))
+        (line, _BRACKETS.sub(lambda match: match[1] or " ", text))
         for line, text in source.rows()
         if not _SEPARATOR_HINT.match(text)
     ]
