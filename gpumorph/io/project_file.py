@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from unicodedata import normalize
 
 from gpumorph.errors import InputError, UsageError
 from gpumorph.io.atomic import atomic_output
@@ -63,9 +64,11 @@ def _folder(path: FilePath) -> Path:
 
 
 def _from_disk(written: str, folder: Path) -> str:
-    if not os.path.exists(folder / written):
-        written = os.path.expanduser(written.replace("\\", "/"))
-    return absolute(folder / written)
+    """The file meant, though Windows spells separators, and macOS accents, in another way."""
+    portable = os.path.expanduser(written.replace("\\", "/"))
+    spellings = (written, portable, normalize("NFC", portable), normalize("NFD", portable))
+    found = next((name for name in spellings if os.path.exists(folder / name)), portable)
+    return absolute(folder / found)
 
 
 def _to_disk(path: str, folder: Path) -> str:

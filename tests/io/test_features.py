@@ -84,7 +84,7 @@ def test_an_absent_point_keeps_its_place(read, text):
         ("1,234;20\n5;6", "line 1: '1,234' could be 1234"),
         ("x1,y1,x2,y2,x3,y3\n1,2,3,4,5,6", "line 1: the header names several"),
         ("#DIV/0!,2\n3,4", "line 1: '#DIV/0!'"),
-        ("x,y\n1,(2.5)", r"line 2: '\(2.5\)'"),
+        ("x,y\n1,(2.5)\n3,4", r"line 2: '\(2.5\)'"),
         ("name,x,y\na,1,2\nTotal,1,2", "line 3: 'Total'"),
         ("0 5 6 1\n1 7 8 1\n2 9 9 1", "line 1: the first column counts"),
         ("# nothing\n", "no features"),
