@@ -1,5 +1,6 @@
 """Single pictures, through Pillow."""
 
+import io
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,10 @@ class StillCodec:
 
     def save(self, path: Path, frame: Pixels, *, alpha: bool) -> None:
         picture = Image.fromarray(frame)
-        (picture if alpha else picture.convert("RGB")).save(path, self.name, **self.options)
+        # Given a file, libtiff prints its own complaints about a full disk and hides the cause.
+        encoded = io.BytesIO()
+        (picture if alpha else picture.convert("RGB")).save(encoded, self.name, **self.options)
+        path.write_bytes(encoded.getbuffer())
 
 
 # On photographs, higher levels take several times as long to save a few percent.
