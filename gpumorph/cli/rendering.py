@@ -6,9 +6,9 @@ from pathlib import Path
 from gpumorph.arrays import Size
 from gpumorph.cli.options import MorphOptions, RenderOptions, TimeOptions
 from gpumorph.cli.projects import apply_options
-from gpumorph.cli.reporting import progress_bar
+from gpumorph.cli.reporting import notes_only_on_success, progress_bar
 from gpumorph.errors import UsageError
-from gpumorph.export import plan_export
+from gpumorph.exporting import plan_export
 from gpumorph.playback import Playback, close_loop
 from gpumorph.project.document import Project
 from gpumorph.renderer import Renderer
@@ -29,12 +29,11 @@ def render_project(
     plan = plan_export(
         project, output, at=time.at, playback=playback, background=rendering.background, force=force
     )
-    with (
-        Renderer(
+    with notes_only_on_success():
+        renderer = Renderer(
             project, size, rendering.tolerance, rendering.backend, device=rendering.device
-        ) as renderer,
-        progress_bar(output.name, len(plan.times)) as progress,
-    ):
+        )
+    with renderer, progress_bar(output.name, len(plan.times)) as progress:
         plan.run(renderer, progress)
 
 

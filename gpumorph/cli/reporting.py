@@ -46,6 +46,26 @@ def notes_on_stderr(*, debug: bool) -> Iterator[None]:
 
 
 @contextmanager
+def notes_only_on_success() -> Iterator[None]:
+    """Hold notes back until the block ends, so that an error about the input stands alone."""
+    held: list[logging.LogRecord] = []
+
+    def hold(record: logging.LogRecord) -> bool:
+        held.append(record)
+        return False
+
+    log = logging.getLogger("gpumorph")
+    if not log.isEnabledFor(logging.DEBUG):
+        log.addFilter(hold)
+    try:
+        yield
+    finally:
+        log.removeFilter(hold)
+    for record in held:
+        log.handle(record)
+
+
+@contextmanager
 def progress_bar(label: str, total: int) -> Iterator[Callable[[int, int], None] | None]:
     """Yield a function that moves a bar, or None where there is no terminal to show one."""
     if total < 2 or not sys.stderr.isatty():

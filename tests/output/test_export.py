@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from gpumorph.errors import MorphWarning, OutputError, UsageError
-from gpumorph.export import export, plan_export
+from gpumorph.exporting import export, plan_export
 from gpumorph.io.atomic import atomic_output
 from gpumorph.io.output.worker import encoding_thread
 from gpumorph.playback import Playback, close_loop
