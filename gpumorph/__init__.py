@@ -1,3 +1,34 @@
-"""Real-time image morphing on the GPU."""
+"""Real-time image morphing on the GPU. These names are public; all others are internal."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gpumorph.errors import MorphError, MorphWarning
+
+if TYPE_CHECKING:
+    from gpumorph.api import morph
+    from gpumorph.exporting import export
+    from gpumorph.io.project_file import load, save
+    from gpumorph.renderer import Renderer
 
 __version__ = "0.1.0"
+__all__ = ["MorphError", "MorphWarning", "Renderer", "export", "load", "morph", "save"]
+
+# Imported on first use, which keeps `gpumorph --help` instant.
+_HOMES = {
+    "Renderer": "renderer",
+    "export": "exporting",
+    "load": "io.project_file",
+    "morph": "api",
+    "save": "io.project_file",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gpumorph' has no attribute '{name}'")
+    return getattr(import_module(f"gpumorph.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -41,7 +41,7 @@ def shortlist(field: LineField, centres: Floats, radii: Floats, budget: float) -
     rows[:, :, :4] = sums[..., :4].reshape(-1, 4, 4, 4)
     rows[:, :, 4] = sums[..., 4].reshape(-1, 4, 4)
     texels = np.concatenate([headers.reshape(-1, 4), lines[line].reshape(-1, 4)])
-    return Shortlists(texels, starts, counts)
+    return Shortlists(texels, starts, counts, far.size * (len(LATTICE) + 1))
 
 
 def _mergeable(field: LineField, centres: Floats, radii: Floats, budget: float) -> Flags:
@@ -54,7 +54,9 @@ def _mergeable(field: LineField, centres: Floats, radii: Floats, budget: float) 
     share = field.weights(nearest) / least_total
 
     # A line's weight matters only as far as the line disagrees with the others.
-    shift, along, across = (m.T.astype(np.float32) for m in (field.shift, field.along, field.across))
+    shift, along, across = (
+        m.T.astype(np.float32) for m in (field.shift, field.along, field.across)
+    )
     own = shift[:, None] + u * along[:, None] + v * across[:, None]
     apart = np.square(own - np.sum(own * share, axis=2, keepdims=True) / share.sum(axis=1)[:, None])
     disagreement = np.sqrt(np.maximum(apart[0] + apart[1], apart[2] + apart[3]))

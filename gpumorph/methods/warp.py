@@ -22,6 +22,7 @@ class Shortlists:
     texels: Floats  # (n, 4), stored after the field's own
     starts: Indices  # for each region, the texel at which the shader finds its stand-in
     counts: Indices  # for each region, how many features it still loops over
+    evaluations: int  # of single features, spent on making them
 
 
 @dataclass(frozen=True)

@@ -38,8 +38,8 @@ def composite(
         colors.append(_recode(color, _to_linear) if options.linear_light else color)
 
     # What neither image covers goes to both alike, so there is no seam where the last runs out.
-    coverage += 1 - coverage.max(axis=1, keepdims=True) + LEAST_COVERAGE
-    weights = coverage * np.array([1 - shot.color, shot.color])
+    coverage += 1 - coverage.max(axis=1, keepdims=True)
+    weights = coverage.clip(LEAST_COVERAGE) * np.array([1 - shot.color, shot.color])
     weights /= weights.sum(axis=1, keepdims=True)
     blended: Floats = weights[:, :1] * colors[0] + weights[:, 1:] * colors[1]
     return blended

@@ -1,0 +1,182 @@
+"""The OpenGL back end: runs the passes, and hands back textures or arrays."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import moderngl
+import numpy as np
+
+from gpumorph.arrays import Floats, Pixels, Size
+from gpumorph.errors import BackendError
+from gpumorph.gpu.buffers import Target
+from gpumorph.gpu.context import Context
+from gpumorph.gpu.drawing import Drawing, Style
+from gpumorph.gpu.field_pass import FieldPass
+from gpumorph.gpu.mesh_pass import MeshPass
+from gpumorph.gpu.picture import Picture
+from gpumorph.gpu.shaders import UNITS, Variant
+from gpumorph.gpu.toolkit import Toolkit
+from gpumorph.methods.pixels import quantized
+from gpumorph.methods.shot import Shot
+from gpumorph.methods.warp import Field, Mesh
+
+OCCLUDED = 1e38  # the maps pass writes more than this where an image is not seen
+
+
+class GLBackend:
+    """Owns the context that it is given: closing an adopted one leaves it to its caller."""
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        with context.current():
+            self._toolkit = Toolkit(context)
+            self.fields, self._meshes = FieldPass(self._toolkit), MeshPass(self._toolkit)
+
+    def upload(self, pixels: Pixels, name: str) -> Picture:
+        self._check_fits((pixels.shape[1], pixels.shape[0]), name)
+        with self._working():
+            return Picture(self.context, pixels)
+
+    def close(self) -> None:
+        if not self.context.closed:
+            with self.context.current():
+                self._toolkit.release()
+            self.context.close()
+
+    def maps(self, shot: Shot) -> Floats:
+        """(H, W, 4) source positions; NaN where an image does not see the surface."""
+        style = Style(_geometry_options(shot) | {"MAPS"}, _uniforms(shot), lambda _: None, ())
+        with self._working():
+            target = self._target("maps", shot.size, "f4")
+            self._draw(self._prepare(shot, style), style.uniforms, target)
+            sources = target.read()
+        if "OCCLUSION" in style.options:
+            sources[sources > OCCLUDED] = np.nan
+        return sources
+
+    def frame(self, shot: Shot, pictures: Sequence[Picture], dtype: np.dtype[Any]) -> Pixels:
+        with self._working():
+            pixels = self._render(shot, pictures, deep=dtype != np.uint8).read()
+        return pixels if dtype == np.uint8 else quantized(pixels, dtype)
+
+    def texture(self, shot: Shot, pictures: Sequence[Picture], role: str) -> moderngl.Texture:
+        """The frame, left on the GPU. It is valid until the next call with the same role."""
+        with self._working():
+            return self._render(shot, pictures, deep=False, role=role).texture
+
+    def _render(
+        self, shot: Shot, pictures: Sequence[Picture], deep: bool, role: str = "frame"
+    ) -> Target:
+        style = _style(shot, pictures, deep)
+        target = self._target(role, shot.size, "f4" if deep else "f1")
+        drawing = self._prepare(shot, style)
+        if shot.compositing.supersample == 1:
+            self._draw(drawing, style.uniforms, target)
+            return target
+
+        # Each sample is drawn whole and then added, since overlapping triangles must not add up.
+        gl = self._toolkit.gl
+        sample, total = (self._target(name, shot.size, "f4") for name in ("sample", "sum"))
+        total.framebuffer.clear()
+        gl.blend_func = moderngl.ONE, moderngl.ONE
+        for jitter in shot.jitters:
+            self._draw(drawing, {**style.uniforms, "jitter": jitter}, sample)
+            gl.enable_only(moderngl.BLEND)
+            self._resolve(sample, total, frozenset(), 1 / len(shot.jitters))
+        gl.enable_only(moderngl.NOTHING)
+        self._resolve(total, target, style.options | {"FINISH"}, 1.0)
+        return target
+
+    def _prepare(self, shot: Shot, style: Style) -> Drawing:
+        form = shot.warp.form
+        if isinstance(form, Field):
+            return self.fields.prepare(shot, style, form)
+        return self._meshes.prepare(shot, style, form)
+
+    def _draw(self, drawing: Drawing, uniforms: dict[str, Any], target: Target) -> None:
+        if drawing.needs_depth:
+            target.use_with_depth()
+            self._toolkit.gl.depth_func = "<="
+        else:
+            target.framebuffer.use()
+        self._toolkit.gl.enable_only(moderngl.DEPTH_TEST if drawing.needs_depth else 0)
+        drawing.draw(uniforms)
+
+    def _resolve(self, source: Target, target: Target, options: frozenset[str], by: float) -> None:
+        target.framebuffer.use()
+        source.texture.use(UNITS["sum"])
+        array = self._toolkit.prepare(Variant("resolve", options), {"share": by})
+        array.render(moderngl.TRIANGLE_STRIP, 4)
+
+    def _target(self, role: str, size: Size, dtype: str) -> Target:
+        self._check_fits(size, "The output")
+        return self._toolkit.target(role, size, dtype)
+
+    def _check_fits(self, size: Size, name: str) -> None:
+        limits = self.context.limits
+        most = min(limits["max_texture_size"], limits["max_viewport_size"])
+        if max(size) > most:
+            raise BackendError(
+                f"{name} is {size[0]}×{size[1]}, but this GPU takes at most {most} pixels a side. "
+                "Make it smaller, or use the numpy backend."
+            )
+
+    @contextmanager
+    def _working(self) -> Iterator[None]:
+        """Make the context current, and give a caller's framebuffer back afterwards."""
+        with self.context.current() as gl:
+            callers = gl.fbo if self.context.route == "adopted" else None
+            gl.enable_only(moderngl.NOTHING)
+            _ = gl.error  # reading it clears what the caller left
+            try:
+                yield
+                if gl.error == "GL_OUT_OF_MEMORY":
+                    raise BackendError("The GPU is out of memory. Use smaller pictures.")
+            except moderngl.Error as error:
+                raise BackendError(f"OpenGL failed: {error}. Try smaller pictures.") from error
+            finally:
+                gl.enable_only(moderngl.NOTHING)
+                if callers is not None and not isinstance(callers.mglo, moderngl.InvalidObject):
+                    callers.use()
+
+
+def _geometry_options(shot: Shot) -> frozenset[str]:
+    form = shot.warp.form
+    occlusion = isinstance(form, Mesh) and form.visibility is not None
+    flags = {"PROJECTIVE": shot.is_projective, "OCCLUSION": occlusion}
+    return frozenset(name for name, on in flags.items() if on)
+
+
+def _style(shot: Shot, pictures: Sequence[Picture], deep: bool) -> Style:
+    options = shot.compositing
+    flags = {
+        f"EDGES_{options.edges.upper()}": True,
+        "CATMULL_ROM": options.filter == "catmull-rom",
+        "LINEAR_LIGHT": options.linear_light,
+        "SUPERSAMPLE": options.supersample > 1,
+        "PRECISE": deep,
+        "OPAQUE": options.edges != "transparent" and all(p.opaque for p in pictures),
+    }
+
+    def bind_images(prefilter: bool) -> None:
+        for picture, name in zip(pictures, ("imageA", "imageB"), strict=True):
+            picture.use(UNITS[name], prefilter)
+
+    shown = tuple(side for side, weight in enumerate((1 - shot.color, shot.color)) if weight > 0)
+    chosen = _geometry_options(shot) | {name for name, on in flags.items() if on}
+    return Style(chosen, _uniforms(shot), bind_images, shown)
+
+
+def _uniforms(shot: Shot) -> dict[str, Any]:
+    sizes = (*shot.image_sizes[0], *shot.image_sizes[1])
+    return {
+        "outputSize": shot.size,
+        "jitter": (0.0, 0.0),
+        "postwarp": tuple(shot.homographies.postwarp.T.flat),
+        "prewarps": [tuple(matrix.T.flat) for matrix in shot.homographies.prewarps],
+        "sizes": sizes,
+        "texelSizes": tuple(1 / length for length in sizes),
+        "featherSlopes": tuple(1 / width for width in shot.feathers),
+        "color": shot.color,
+    }

@@ -1,0 +1,85 @@
+"""GPU memory that is reused from frame to frame, and grows when it must."""
+
+import moderngl
+import numpy as np
+
+from gpumorph.arrays import Floats, Indices, Size
+from gpumorph.errors import BackendError
+
+ROW = 1024  # entries in a row of a table; shaders/lib/table.glsl has the same
+
+
+def _room_for(count: int) -> int:
+    return 1 << max(count - 1, 0).bit_length()
+
+
+class Table:
+    """A list of vec4 in a texture, bound to one unit."""
+
+    def __init__(self, gl: moderngl.Context, unit: int) -> None:
+        self._gl, self._unit = gl, unit
+        self._texture = self._allocate(1)
+
+    def write(self, entries: Floats) -> None:
+        """Replace the contents with an array of any shape that ends in 4."""
+        flat = np.ascontiguousarray(entries, np.float32).reshape(-1, 4)
+        whole, rest = divmod(len(flat), ROW)
+        if whole + 1 > self._texture.height:
+            larger = self._allocate(_room_for(whole + 1))
+            self._texture.release()
+            self._texture = larger
+        if whole:
+            self._texture.write(flat[: whole * ROW], viewport=(0, 0, ROW, whole))
+        if rest:
+            self._texture.write(flat[whole * ROW :], viewport=(0, whole, rest, 1))
+        self._texture.use(self._unit)
+
+    def release(self) -> None:
+        self._texture.release()
+
+    def _allocate(self, rows: int) -> moderngl.Texture:
+        if rows > self._gl.info["GL_MAX_TEXTURE_SIZE"]:
+            raise BackendError("The morph is too detailed for this GPU. Raise the tolerance.")
+        texture = self._gl.texture((ROW, rows), 4, dtype="f4")
+        texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
+        return texture
+
+
+def refill(buffer: moderngl.Buffer, values: Floats | Indices) -> None:
+    """Replace a buffer's contents. Orphaning spares a wait for draws that still read it."""
+    buffer.orphan(max(buffer.size, _room_for(values.nbytes)))
+    buffer.write(np.ascontiguousarray(values))
+
+
+class Target:
+    """A texture to draw into, with a depth buffer once one is asked for."""
+
+    def __init__(self, gl: moderngl.Context, size: Size, dtype: str) -> None:
+        self._gl = gl
+        self.texture = gl.texture(size, 4, dtype=dtype)
+        self.texture.repeat_x = self.texture.repeat_y = False
+        self.framebuffer = gl.framebuffer([self.texture])
+        self._layered: tuple[moderngl.Framebuffer, moderngl.Renderbuffer] | None = None
+
+    def use_with_depth(self) -> None:
+        """Bind it with its depth cleared and its colour kept."""
+        if self._layered is None:
+            depth = self._gl.depth_renderbuffer(self.texture.size)
+            self._layered = self._gl.framebuffer([self.texture], depth), depth
+        framebuffer = self._layered[0]
+        framebuffer.color_mask = (False,) * 4
+        framebuffer.clear()
+        framebuffer.color_mask = (True,) * 4
+        framebuffer.use()
+
+    def read(self) -> Floats:
+        """(H, W, 4), as uint8 or float32."""
+        width, height = self.texture.size
+        kind = self.texture.dtype
+        pixels = np.empty((height, width, 4), np.uint8 if kind == "f1" else np.float32)
+        self.framebuffer.read_into(pixels, components=4, dtype=kind)
+        return pixels  # type: ignore[return-value]
+
+    def release(self) -> None:
+        for part in (*(self._layered or ()), self.framebuffer, self.texture):
+            part.release()

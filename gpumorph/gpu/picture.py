@@ -1,0 +1,39 @@
+"""An image on the GPU."""
+
+import moderngl
+import numpy as np
+
+from gpumorph.arrays import Pixels
+from gpumorph.gpu.context import Context
+from gpumorph.methods.pixels import is_opaque, premultiplied
+
+_TEXTURE_TYPES = {np.dtype(np.uint8): "f1", np.dtype(np.uint16): "nu2", np.dtype(np.float32): "f4"}
+
+
+class Picture:
+    """Premultiplied, and in floats if it has alpha: 8 bits would lose a faint pixel's colour."""
+
+    def __init__(self, context: Context, pixels: Pixels) -> None:
+        self._context = context
+        self.opaque = is_opaque(pixels)
+        texels = pixels if self.opaque else premultiplied(pixels, np.float32)
+        size = (pixels.shape[1], pixels.shape[0])
+        self.texture = context.gl.texture(size, 4, texels, dtype=_TEXTURE_TYPES[texels.dtype])
+        self.texture.repeat_x = self.texture.repeat_y = False
+        self.texture.filter = (moderngl.LINEAR, moderngl.LINEAR)
+        self._has_mipmaps = self._prefilters = False
+
+    def use(self, unit: int, prefilter: bool) -> None:
+        if prefilter and not self._has_mipmaps:
+            self.texture.build_mipmaps()
+            self._has_mipmaps = True
+        if prefilter != self._prefilters:
+            smaller = moderngl.LINEAR_MIPMAP_LINEAR if prefilter else moderngl.LINEAR
+            self.texture.filter = (smaller, moderngl.LINEAR)
+            self._prefilters = prefilter
+        self.texture.use(unit)
+
+    def release(self) -> None:
+        if not self._context.closed:
+            with self._context.current():
+                self.texture.release()

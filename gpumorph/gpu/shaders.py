@@ -1,0 +1,110 @@
+"""Loading the GLSL files, and the programs compiled from them."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import moderngl
+
+from gpumorph.errors import BackendError
+from gpumorph.methods.shot import MOST_TAPS, PREFILTER_FROM
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel has the folder inside the package, and a checkout beside it.
+FOLDER = _PACKAGE / "shaders" if (_PACKAGE / "shaders").is_dir() else _PACKAGE.parent / "shaders"
+_INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
+
+# Each pass's vertex shader, and what it must define. Its fragment shader has the pass's name.
+PASSES = {
+    "mesh": ("mesh.vert", ()),
+    "patch": ("quad.vert", ("PATCH",)),
+    "field": ("quad.vert", ()),
+    "probe": ("cover.vert", ()),
+    "resolve": ("cover.vert", ()),
+}
+# Each sampler has a texture unit of its own.
+UNITS = {"imageA": 0, "imageB": 1, "features": 2, "probes": 3, "quads": 4, "sum": 5}
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A pass, the options that are compiled into it, and the field that it evaluates, if any."""
+
+    name: str
+    options: frozenset[str] = frozenset()
+    field: str = ""
+
+    def sources(self) -> tuple[str, str]:
+        vertex, own = PASSES[self.name]
+        defines = [
+            *own,
+            *sorted(self.options),
+            f"PREFILTER_FROM {PREFILTER_FROM}",
+            f"MOST_TAPS {MOST_TAPS}",
+        ]
+        return self._source(vertex, defines), self._source(f"{self.name}.frag", defines)
+
+    def _source(self, file: str, defines: list[str]) -> str:
+        seen = set()
+
+        def include(match: re.Match[str]) -> str:
+            name = f"methods/{self.field}.glsl" if match[1] == "field" else match[1]
+            if name in seen:
+                return ""
+            seen.add(name)
+            return _INCLUDE.sub(include, _read(name))
+
+        version, body = _read(file).split("\n", 1)
+        lines = [version, *(f"#define {define}" for define in defines), _INCLUDE.sub(include, body)]
+        return "\n".join(lines)
+
+
+@cache
+def _read(name: str) -> str:
+    # Some drivers refuse anything but ASCII, even in a comment.
+    return (FOLDER / name).read_text("utf-8").encode("ascii", "replace").decode()
+
+
+class Program:
+    """A compiled variant, which takes any uniforms and ignores those it does not have."""
+
+    def __init__(self, gl: moderngl.Context, variant: Variant) -> None:
+        vertex, fragment = variant.sources()
+        try:
+            self.handle = gl.program(vertex_shader=vertex, fragment_shader=fragment)
+        except moderngl.Error as error:
+            detail = " ".join(str(error).split())
+            raise BackendError(
+                f"The driver refused the shader '{variant.name}': {detail}"
+            ) from None
+        members = {name: self.handle[name] for name in self.handle}
+        self._uniforms = {n: m for n, m in members.items() if isinstance(m, moderngl.Uniform)}
+        self._values: dict[str, Any] = {}
+        self.set(UNITS)
+
+    def set(self, uniforms: Mapping[str, Any]) -> None:
+        for name, value in uniforms.items():
+            if name in self._uniforms and self._values.get(name) != value:
+                self._uniforms[name].value = self._values[name] = value
+
+
+def every_variant() -> Iterator[tuple[str, str, str]]:
+    """Name, vertex and fragment source of each pass, with every option on in one at least."""
+    option_sets = [
+        "MAPS",
+        "MAPS PROJECTIVE OCCLUSION",
+        "EDGES_BLEND OPAQUE",
+        "EDGES_BLEND PREFILTER PROJECTIVE OCCLUSION",
+        "EDGES_CLAMP PRECISE LINEAR_LIGHT FINISH",
+        "EDGES_MIRROR CATMULL_ROM PREFILTER",
+        "EDGES_TRANSPARENT SUPERSAMPLE PRECISE PREFILTER",
+    ]
+    fields = sorted(file.stem for file in (FOLDER / "methods").glob("*.glsl"))
+    for name in PASSES:
+        for field in fields if '#include "field"' in _read(f"{name}.frag") else [""]:
+            for options in option_sets:
+                variant = Variant(name, frozenset(options.split()), field)
+                yield ("-".join([name, field, *options.split()]), *variant.sources())

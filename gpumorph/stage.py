@@ -1,0 +1,80 @@
+"""A project made ready to render: its files read, its methods fitted, and t turned into a Shot."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from gpumorph.arrays import Size
+from gpumorph.errors import UsageError
+from gpumorph.io.images import ImageSource, image_size
+from gpumorph.methods import METHODS, check_choice, choice_in_force
+from gpumorph.methods.pair import Pair, make_pair
+from gpumorph.methods.shot import Shot
+from gpumorph.methods.warp import Fit
+from gpumorph.project.document import Project, Timing
+from gpumorph.project.timing import clocks_at, split_time
+from gpumorph.project.validation import validate
+
+
+@dataclass(frozen=True)
+class FittedPair:
+    index: int
+    pair: Pair
+    timing: Timing
+    fit: Fit
+
+
+class Stage:
+    """Only the pair in use is kept fitted. `sizes` spares reading headers that are known."""
+
+    def __init__(
+        self,
+        project: Project,
+        images: Sequence[ImageSource] | None = None,
+        sizes: dict[Any, Size] | None = None,
+    ) -> None:
+        validate(project)
+        if images is not None and len(images) != len(project.images):
+            raise UsageError(f"The project has {len(project.images)} images, not {len(images)}.")
+        for pair_index in range(len(project.images) - 1):
+            check_choice(choice_in_force(project, pair_index))
+        self.project = project
+        self.sources = [image.path for image in project.images] if images is None else list(images)
+        # What identifies each picture, so that one which is loaded already stays loaded.
+        self.keys = [source if isinstance(source, str) else id(source) for source in self.sources]
+        known = sizes or {}
+        self.sizes = {
+            key: known.get(key) or image_size(source)
+            for key, source in zip(self.keys, self.sources, strict=True)
+        }
+        self.canvas = project.canvas or self.sizes[self.keys[0]]
+        self._fitted: FittedPair | None = None
+        self.notes: list[str] = []
+
+    def fitted(self, index: int) -> FittedPair:
+        if self._fitted is None or self._fitted.index != index:
+            project, transition = self.project, self.project.transition(index)
+            choice = choice_in_force(project, index)
+            method = METHODS[choice["name"]]
+            border = transition.border or project.border or method.border
+            timing = transition.timing or project.timing
+            sizes = (self.sizes[self.keys[index]], self.sizes[self.keys[index + 1]])
+            pair = make_pair(project, (index, index + 1), sizes, self.canvas, border, timing)
+            self._fitted = FittedPair(index, pair, timing, method.fit(pair, choice))
+            for note in self._fitted.fit.notes:
+                if note not in self.notes:
+                    self.notes.append(note)
+                    logging.getLogger("gpumorph").info("%s", note)
+        return self._fitted
+
+    def shot(
+        self, t: float, shape: float | None, color: float | None, size: Size, tolerance: float
+    ) -> tuple[int, Shot]:
+        """The pair that t selects, and how to draw it."""
+        index, within = split_time(t, len(self.sources))
+        fitted = self.fitted(index)
+        clocks = clocks_at(fitted.timing, within, shape, color)
+        warp = fitted.fit.at(clocks.shape)
+        compositing, sizes = self.project.compositing, fitted.pair.sizes
+        return index, Shot(warp, clocks.color[0], self.canvas, size, sizes, compositing, tolerance)

@@ -1,0 +1,81 @@
+// Reading a premultiplied image between its pixels. Its twin is reference/sampler.py.
+
+struct Frame {
+    vec2 size;
+    vec2 texelSize;
+};
+
+#if defined(CATMULL_ROM) || defined(PRECISE)
+#define OWN_FILTER
+vec4 texel(sampler2D image, Frame frame, vec2 at) {
+    return texelFetch(image, ivec2(clamp(at, vec2(0.0), frame.size - 1.0)), 0);
+}
+#endif
+
+#if defined(CATMULL_ROM)
+vec4 catmullRom(float f) {
+    return vec4(f * (-0.5 + f * (1.0 - 0.5 * f)), 1.0 + f * f * (-2.5 + 1.5 * f),
+                f * (0.5 + f * (2.0 - 1.5 * f)), f * f * (-0.5 + 0.5 * f));
+}
+
+vec4 sharp(sampler2D image, Frame frame, vec2 at) {
+    vec2 corner = floor(at);
+    vec4 wx = catmullRom(at.x - corner.x), wy = catmullRom(at.y - corner.y);
+    vec4 total = vec4(0.0);
+    for (int row = 0; row < 4; row++)
+        for (int column = 0; column < 4; column++)
+            total += wx[column] * wy[row] * texel(image, frame, corner + vec2(column, row) - 1.0);
+    // The filter overshoots at sharp edges, and premultiplied colour may not pass its alpha.
+    return clamp(total, 0.0, clamp(total.a, 0.0, 1.0));
+}
+#elif defined(PRECISE)
+// Texture units interpolate with about 8 bits, too few for a deep output.
+vec4 sharp(sampler2D image, Frame frame, vec2 at) {
+    vec2 corner = floor(at), f = at - corner, next = vec2(1.0, 0.0);
+    vec4 top = mix(texel(image, frame, corner), texel(image, frame, corner + next), f.x);
+    vec4 bottom = mix(texel(image, frame, corner + next.yx), texel(image, frame, corner + 1.0), f.x);
+    return mix(top, bottom, f.y);
+}
+#endif
+
+vec4 trilinear(sampler2D image, Frame frame, vec2 at, float lod) {
+#ifdef EDGES_MIRROR
+    at = frame.size - abs(mod(at + 0.5, 2.0 * frame.size) - frame.size) - 0.5;
+#endif
+    vec2 uv = (at + 0.5) * frame.texelSize;
+#if !defined(OWN_FILTER)
+    return textureLod(image, uv, lod);
+#elif defined(PREFILTER)
+    return mix(sharp(image, frame, at), textureLod(image, uv, max(lod, 1.0)), min(lod, 1.0));
+#else
+    return sharp(image, frame, at);
+#endif
+}
+
+#ifdef PREFILTER
+// The width to filter over: one pixel until the prefilter starts, and the span from 2 on.
+float footprint(float span) {
+    return max(min(1.0 + (span - PREFILTER_FROM) / (2.0 - PREFILTER_FROM), span), 1.0);
+}
+
+// Several taps along the longer axis, so that squeezing one way does not blur the other.
+vec4 sampleImage(sampler2D image, Frame frame, vec2 at, vec2 dx, vec2 dy) {
+    float lx = length(dx), ly = length(dy);
+    float longer = footprint(max(lx, ly));
+    float shorter = max(footprint(min(lx, ly)), longer / float(MOST_TAPS));
+    float taps = min(ceil(longer / shorter - 0.25), float(MOST_TAPS));
+    vec2 stride = (lx > ly ? dx : dy) * (longer - shorter)
+                / (max(max(lx, ly), 1e-9) * max(taps - 1.0, 1.0));
+    float lod = log2(shorter), tap = 0.0;
+    at -= 0.5 * (taps - 1.0) * stride;
+    vec4 total = vec4(0.0);
+    do {
+        total += trilinear(image, frame, at + tap * stride, lod);
+    } while (++tap < taps);
+    return total / taps;
+}
+#else
+vec4 sampleImage(sampler2D image, Frame frame, vec2 at, vec2 dx, vec2 dy) {
+    return trilinear(image, frame, at, 0.0);
+}
+#endif

@@ -1,0 +1,15 @@
+#version 330 core
+// The barycentric mapping: each input is its triangle's three corner values, weighted by this
+// pixel's barycentric coordinates. So the cost follows the pixels and not the triangles.
+#include "lib/composite.glsl"
+
+noperspective in vec4 offsets, extras;
+
+void main() {
+#ifdef OCCLUSION
+    vec2 visibility = clamp(extras.zw, 0.0, 1.0);
+#else
+    vec2 visibility = vec2(1.0);
+#endif
+    emit(toSources(toPlane(outputPixel()), offsets, extras.xy), visibility);
+}
