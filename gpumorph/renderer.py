@@ -184,7 +184,7 @@ def _checked_number(
 
 
 def _checked_size(size: Any) -> Size:
-    if np.shape(size) != (2,) or not all(isinstance(n, Integral) and n > 0 for n in size):
+    if np.shape(size) != (2,) or not all(isinstance(n, Integral) and int(n) > 0 for n in size):
         raise UsageError(f"size must be (width, height) in whole pixels, not {size!r}.")
     width, height = map(int, size)
     if width * height > MOST_OUTPUT_PIXELS:

@@ -16,7 +16,7 @@ class Placement:
 
     def __call__(self, positions: Floats) -> Floats:
         """Map (..., 2) positions."""
-        return positions * self.scale + np.array(self.shift)
+        return np.asarray(positions * self.scale + np.array(self.shift))
 
     def inverse(self) -> "Placement":
         x, y = self.shift

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpumorph.arrays import Floats, Indices
-from gpumorph.geometry.plane import cross
+from gpumorph.geometry.plane import cross, perp, spans_the_plane
 
 
 def signed_areas(vertices: Floats, triangles: Indices) -> Floats:
@@ -22,6 +22,27 @@ def delaunay(points: Floats) -> tuple[Indices, Indices]:
     triangle, corner = np.nonzero(result.neighbors < 0)
     ends = [triangles[triangle, (corner + step) % 3] for step in (1, 2)]
     return triangles, np.stack(ends, axis=1)
+
+
+def delaunay_in_ring(points: Floats, count: int) -> tuple[Indices, Indices]:
+    """As `delaunay`, where the last `count` points ring the rest and do not alter its triangles."""
+    first = len(points) - count
+    if not spans_the_plane(points[:first]):
+        return delaunay(points)
+    inner, hull = delaunay(points[:first])
+    centred = points[hull[:, 0]] - points[hull[:, 0]].mean(axis=0)
+    hull = hull[np.argsort(np.arctan2(centred[:, 1], centred[:, 0]))]
+    # Each edge of the hull joins the ring where that lies furthest out from it.
+    outward = -perp(points[hull[:, 1]] - points[hull[:, 0]])
+    # The nudge settles ties alike for edges in one line, whose normals differ only by rounding.
+    joins = np.argmax((outward + 1e-3 * perp(outward)) @ points[first:].T, axis=1)
+    band = []
+    for (start, end), join, next_join in zip(hull, joins, np.roll(joins, -1), strict=True):
+        band.append((end, start, first + join))
+        for step in range(join, join + (next_join - join) % count):
+            band.append((end, first + step % count, first + (step + 1) % count))
+    ring = first + np.arange(count)
+    return np.concatenate([inner, band]), np.stack([ring, np.roll(ring, -1)], axis=1)
 
 
 def clusters(points: Floats, radius: float) -> Indices:

@@ -18,7 +18,8 @@ from gpumorph.gpu.field_probe import (
     Work,
     plane_tolerance,
 )
-from gpumorph.gpu.subdivision import Quads, subdivide
+from gpumorph.gpu.quads import Quads
+from gpumorph.gpu.subdivision import subdivide
 from gpumorph.gpu.toolkit import Toolkit
 from gpumorph.methods.shot import Shot
 from gpumorph.methods.warp import Field
@@ -138,4 +139,4 @@ def _shrinks(shot: Shot, style: Style, headers: Floats, nodes: Floats) -> Flags:
     steps = np.array([[[0, 0], [1, 0]], [[0, 1], [1, 1]]], np.float32)[:, :, None]
     corners = shot.field_sources(headers[:, :2] + steps * side, nodes[::2, ::2])
     dx, dy = (corners[:, 1] - corners[:, 0]) / side, (corners[1] - corners[0]) / side
-    return np.logical_or(*style.needs_prefilter(dx, dy))
+    return np.asarray(np.logical_or(*style.needs_prefilter(dx, dy)))

@@ -55,8 +55,9 @@ class Toolkit:
             program = Program(self.gl, variant)
             self.own(program.handle)
             array = self.gl.vertex_array(program.handle, [], indices, 4)
-            for location in range(3) if vertices else ():
-                array.bind(location, "f", vertices, "4f", offset=16 * location, stride=48)
+            if vertices:
+                for location in range(3):
+                    array.bind(location, "f", vertices, "4f", offset=16 * location, stride=48)
             self._programs[variant] = program, self.own(array)
         program, array = self._programs[variant]
         program.set(uniforms)

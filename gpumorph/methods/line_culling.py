@@ -73,7 +73,7 @@ def _mergeable(field: LineField, centres: Floats, radii: Floats, budget: float) 
     ranked = np.sort(error, axis=1)
     fits = np.cumsum(ranked, axis=1) <= budget
     first_misfit = np.where(fits, np.inf, ranked).min(axis=1, keepdims=True)
-    return error < first_misfit
+    return np.asarray(error < first_misfit)
 
 
 def _weighted_sums(field: LineField, nodes: Floats, far: Flags) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from gpumorph.arrays import Floats, Indices
 from gpumorph.geometry.framing import frame_outline
 from gpumorph.geometry.plane import fit_determined, lengths, transform
-from gpumorph.geometry.triangles import delaunay, signed_areas
+from gpumorph.geometry.triangles import delaunay, delaunay_in_ring, signed_areas
 from gpumorph.methods.pair import Pair, Tracks
 from gpumorph.methods.warp import Fit, Mesh, Warp
 
@@ -36,9 +36,10 @@ def fit(pair: Pair) -> Fit:
     points, _ = pair.as_points()
     if pair.border == "pinned":
         vertices = pair.with_pins(points, frame_outline(pair.canvas, PINS_A_SIDE))
+        inner, hull = delaunay(vertices.mean)
     else:
         vertices = points + _ring(pair, points)
-    inner, hull = delaunay(vertices.mean)
+        inner, hull = delaunay_in_ring(vertices.mean, RING_POINTS)
     travel = lengths(vertices.ends[:, 1] - vertices.ends[:, 0])
     rim, rim_triangles = _rim(pair, vertices, hull)
     beneath = np.full(len(rim), -1 - travel.max())

@@ -128,8 +128,8 @@ def make_pair(
     point_clock = _clocks(len(points), [group.points for group in timing.groups])
     line_clock = _clocks(len(lines), [group.lines for group in timing.groups])
 
-    has_point = np.isfinite(points).all(axis=(1, 2))
-    has_line = np.isfinite(lines).all(axis=(1, 2, 3))
+    has_point = np.isfinite(points.sum(axis=(1, 2)))
+    has_line = np.isfinite(lines.sum(axis=(1, 2, 3)))
     links = [link for chain in project.polylines for link in pairwise(chain)]
     segments = np.array(links, int).reshape(-1, 2)
     segments = segments[has_point[segments].all(axis=1)]

@@ -59,7 +59,7 @@ _ROWS = (
             Choice(
                 "interpolation",
                 ("endpoints", "rigid"),
-                "A turning line shrinks midway with 'endpoints', and keeps its length with 'rigid'.",
+                "A turning line shrinks midway with 'endpoints', but not with 'rigid'.",
             ),
         ),
         border="free",

@@ -67,12 +67,12 @@ class Picture:
 def _footprint(span: Floats) -> Floats:
     """The width to filter over: one pixel until the prefilter starts, and the span from 2 on."""
     ramp = 1 + (span - PREFILTER_FROM) / (2 - PREFILTER_FROM)
-    return np.maximum(np.minimum(ramp, span), 1)
+    return np.asarray(np.maximum(np.minimum(ramp, span), 1))
 
 
 def _fetch(texels: Floats, x: Floats, y: Floats) -> Floats:
     height, width, _ = texels.shape
-    return texels[y.clip(0, height - 1).astype(int), x.clip(0, width - 1).astype(int)]
+    return np.asarray(texels[y.clip(0, height - 1).astype(int), x.clip(0, width - 1).astype(int)])
 
 
 def _bilinear(texels: Floats, at: Floats) -> Floats:

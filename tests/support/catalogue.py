@@ -1,0 +1,16 @@
+"""A small project for every method and each of its kinds. The parity tests loop over them."""
+
+from support.scenes import project_of, random_lines, random_points
+
+LINES = random_lines(7)
+POINTS = random_points(12, motion=0.025)
+
+EXAMPLES = {
+    "dissolve": project_of("dissolve"),
+    "lines": project_of("lines", lines=LINES),
+    "lines rigid pinned": project_of("lines", None, LINES, "pinned", interpolation="rigid"),
+    "lines sticky": project_of("lines", POINTS, LINES, a=0.01, b=1, p=0),
+    "mesh": project_of("mesh", POINTS),
+    "mesh free": project_of("mesh", POINTS, border="free"),
+    "mesh folded": project_of("mesh", random_points(30, motion=0.15)),
+}
