@@ -12,14 +12,15 @@ def reference(points, t, **options):
 
 
 def test_agrees_with_scikit_image():
-    first, second = random_points(20, motion=0.02)
+    # On the grid that vertices are snapped to, so that the two must agree to rounding.
+    first, second = np.round(np.multiply(random_points(20, motion=0.02), 128)) / 128
     middle, pixels = (first + second) / 2, identity().reshape(-1, 2)
     maps = reference((first, second), 0.5, border="free").reshape(2, -1, 2)
     inside = Delaunay(middle).find_simplex(pixels) >= 0
     assert inside.mean() > 0.3
     for side, points in enumerate((first, second)):
         expected = PiecewiseAffineTransform.from_estimate(middle, points)(pixels[inside])
-        assert worst_distance(maps[side, inside], expected) < 0.005
+        assert worst_distance(maps[side, inside], expected) < 1e-4
 
 
 @pytest.mark.parametrize("t", [0, 0.3, 1, 1.4])
