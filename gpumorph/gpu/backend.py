@@ -35,7 +35,7 @@ class GLBackend:
 
     def upload(self, pixels: Pixels, name: str) -> Picture:
         self._check_fits((pixels.shape[1], pixels.shape[0]), name)
-        with self._working():
+        with self.working():
             return Picture(self.context, pixels)
 
     def close(self) -> None:
@@ -46,24 +46,31 @@ class GLBackend:
 
     def maps(self, shot: Shot) -> Floats:
         """(H, W, 4) source positions; NaN where an image does not see the surface."""
-        style = Style(_geometry_options(shot) | {"MAPS"}, _uniforms(shot), lambda _: None, ())
-        with self._working():
-            target = self._target("maps", shot.size, "f4")
-            self._draw(self._prepare(shot, style), style.uniforms, target)
-            sources = target.read()
-        if "OCCLUSION" in style.options:
+        with self.working():
+            sources = self._render_maps(shot).read()
+        if "OCCLUSION" in _geometry_options(shot):
             sources[sources > OCCLUDED] = np.nan
         return sources
 
+    def maps_texture(self, shot: Shot) -> moderngl.Texture:
+        with self.working():
+            return self._render_maps(shot).texture
+
     def frame(self, shot: Shot, pictures: Sequence[Picture], dtype: np.dtype[Any]) -> Pixels:
-        with self._working():
+        with self.working():
             pixels = self._render(shot, pictures, deep=dtype != np.uint8).read()
         return pixels if dtype == np.uint8 else quantized(pixels, dtype)
 
     def texture(self, shot: Shot, pictures: Sequence[Picture], role: str) -> moderngl.Texture:
         """The frame, left on the GPU. It is valid until the next call with the same role."""
-        with self._working():
+        with self.working():
             return self._render(shot, pictures, deep=False, role=role).texture
+
+    def _render_maps(self, shot: Shot) -> Target:
+        style = Style(_geometry_options(shot) | {"MAPS"}, _uniforms(shot), lambda _: None, ())
+        target = self._target("maps", shot.size, "f4")
+        self._draw(self._prepare(shot, style), style.uniforms, target)
+        return target
 
     def _render(
         self, shot: Shot, pictures: Sequence[Picture], deep: bool, role: str = "frame"
@@ -123,14 +130,14 @@ class GLBackend:
             )
 
     @contextmanager
-    def _working(self) -> Iterator[None]:
+    def working(self) -> Iterator[Toolkit]:
         """Make the context current, and give a caller's framebuffer back afterwards."""
         with self.context.current() as gl:
             callers = gl.fbo if self.context.route == "adopted" else None
             gl.enable_only(moderngl.NOTHING)
             _ = gl.error  # reading it clears what the caller left
             try:
-                yield
+                yield self._toolkit
                 if gl.error == "GL_OUT_OF_MEMORY":
                     raise BackendError("The GPU is out of memory. Use smaller pictures.")
             except moderngl.Error as error:

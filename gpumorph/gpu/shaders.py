@@ -24,6 +24,8 @@ PASSES = {
     "field": ("quad.vert", ()),
     "probe": ("cover.vert", ()),
     "resolve": ("cover.vert", ()),
+    "explain": ("cover.vert", ()),
+    "marks": ("marks.vert", ()),
 }
 # Each sampler has a texture unit of its own.
 UNITS = {"imageA": 0, "imageB": 1, "features": 2, "probes": 3, "quads": 4, "sum": 5}
@@ -94,10 +96,10 @@ class Program:
 def every_variant() -> Iterator[tuple[str, str, str]]:
     """Name, vertex and fragment source of each pass, with every option on in one at least."""
     option_sets = [
-        "MAPS",
-        "MAPS PROJECTIVE OCCLUSION",
-        "EDGES_BLEND OPAQUE",
-        "EDGES_BLEND PREFILTER PROJECTIVE OCCLUSION",
+        "MAPS DIFFERENCE",
+        "MAPS PROJECTIVE OCCLUSION GRID",
+        "EDGES_BLEND OPAQUE FOLDS",
+        "EDGES_BLEND PREFILTER PROJECTIVE OCCLUSION DIMMED",
         "EDGES_CLAMP PRECISE LINEAR_LIGHT FINISH",
         "EDGES_MIRROR CATMULL_ROM PREFILTER",
         "EDGES_TRANSPARENT SUPERSAMPLE PRECISE PREFILTER",

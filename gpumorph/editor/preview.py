@@ -1,0 +1,115 @@
+"""The textures that the window shows. Frames never leave the GPU."""
+
+import math
+from typing import Any
+
+import moderngl
+import numpy as np
+from PIL import Image
+
+from gpumorph.arrays import Size
+from gpumorph.editor.views import VIEW_TABLE, Moment
+from gpumorph.gpu.backend import GLBackend
+from gpumorph.io.images import read_image
+from gpumorph.io.pixels import full_scale
+from gpumorph.project.document import Project
+from gpumorph.renderer import Renderer
+
+VIEWS = {name: view.help for name, view in VIEW_TABLE.items()}
+KEPT_PICTURES = 4
+
+
+class _LiveRenderer(Renderer):
+    def moment(self, t: float, shape: float | None, color: float | None) -> Moment:
+        assert isinstance(self._backend, GLBackend)
+        index, shot = self._shot(t, shape, color)
+        return Moment(self._backend, shot, self._pair_of_pictures(index))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(self._stage.notes)
+
+
+class Preview:
+    """Needs the window's context to be current."""
+
+    def __init__(self, gl: moderngl.Context) -> None:
+        self._gl = gl
+        self._renderer: _LiveRenderer | None = None
+        self._last: tuple[Any, moderngl.Texture] | None = None
+        self._pictures: dict[str, _PanePicture] = {}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._renderer.notes if self._renderer else ()
+
+    def frame(
+        self,
+        project: Project,
+        t: float,
+        *,
+        shape: float | None = None,
+        color: float | None = None,
+        view: str = "morph",
+        size: Size,
+    ) -> moderngl.Texture:
+        """The whole canvas, opaque. The texture is valid until the next call."""
+        request = (project, t, shape, color, view, size)
+        if self._last and self._last[0] == request:
+            return self._last[1]
+        self._last = None
+        if self._renderer is None:
+            self._renderer = _LiveRenderer(project, context=self._gl)
+        elif self._renderer.project is not project:
+            self._renderer.project = project
+        self._renderer.size = size
+        self._last = request, VIEW_TABLE[view].draw(self._renderer.moment(t, shape, color))
+        return self._last[1]
+
+    def picture(self, path: str, width_on_screen: float) -> moderngl.Texture:
+        """An image for a pane, reduced so that plain bilinear sampling does not alias."""
+        self._pictures[path] = self._pictures.pop(path, None) or _PanePicture(self._gl, path)
+        while len(self._pictures) > KEPT_PICTURES:
+            self._pictures.pop(next(iter(self._pictures))).release()
+        return self._pictures[path].texture(width_on_screen)
+
+    def close(self) -> None:
+        while self._pictures:
+            self._pictures.popitem()[1].release()
+        if self._renderer:
+            self._renderer.close()
+        self._renderer = self._last = None
+
+
+class _PanePicture:
+    def __init__(self, gl: moderngl.Context, path: str) -> None:
+        self._gl = gl
+        pixels = read_image(path)
+        if pixels.dtype != np.uint8:
+            pixels = np.rint(pixels * np.float32(255 / full_scale(pixels.dtype))).astype(np.uint8)
+        self._image = Image.fromarray(pixels)
+        self._least_reduction = math.ceil(max(self._image.size) / gl.info["GL_MAX_TEXTURE_SIZE"])
+        self._textures: dict[int, moderngl.Texture] = {}
+
+    def texture(self, width_on_screen: float) -> moderngl.Texture:
+        span = self._image.width / max(width_on_screen, 1)
+        reduction = max(1 << max(math.ceil(math.log2(span / 1.5)), 0), self._least_reduction)
+        if reduction not in self._textures:
+            width, height = (max(round(n / reduction), 1) for n in self._image.size)
+            image = self._image.resize((width, height), Image.Resampling.HAMMING)
+            texture = self._gl.texture(image.size, 4, _over_checkerboard(image).tobytes())
+            texture.repeat_x = texture.repeat_y = False
+            self._textures[reduction] = texture
+        return self._textures[reduction]
+
+    def release(self) -> None:
+        for texture in self._textures.values():
+            texture.release()
+
+
+def _over_checkerboard(image: Image.Image) -> Image.Image:
+    if image.getchannel("A").getextrema()[0] == 255:
+        return image
+    y, x = np.ogrid[: image.height, : image.width]
+    board = np.where((x ^ y) & 8, np.uint8(77), np.uint8(107))
+    return Image.alpha_composite(Image.fromarray(board).convert("RGBA"), image)

@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+from msgspec.structs import replace
+from PIL import Image
+from support.catalogue import EXAMPLES, POINTS
+from support.scenes import SIZE, clouds, flat, maps_of, project_of
+
+from gpumorph import Renderer
+from gpumorph.editor.predict import predict
+from gpumorph.editor.preview import VIEWS, Preview
+from gpumorph.gpu.context import open_context
+
+
+@pytest.fixture
+def preview():
+    with open_context() as context, context.current() as gl:
+        preview = Preview(gl)
+        yield preview
+        preview.close()
+
+
+def on_disk(project, folder, pictures=None):
+    images = []
+    for number, pixels in enumerate(pictures or [clouds(), clouds(seed=1)]):
+        Image.fromarray(pixels).save(folder / f"{number}.png")
+        images.append(replace(project.images[number], path=str(folder / f"{number}.png")))
+    return replace(project, images=tuple(images))
+
+
+def shown(preview, project, view, t=0.4):
+    texture = preview.frame(project, t, view=view, size=SIZE)
+    return np.frombuffer(texture.read(), np.uint8).reshape(SIZE[1], SIZE[0], 4).astype(int)
+
+
+@pytest.mark.parametrize("name", ["lines", "mesh"])
+def test_views_agree_with_the_renderer(name, preview, tmp_path):
+    project = on_disk(EXAMPLES[name], tmp_path)
+    views = {view: shown(preview, project, view) for view in VIEWS}
+    with Renderer(project) as renderer:
+        assert np.array_equal(views["morph"], renderer.frame(0.4))
+        assert np.array_equal(views["first"], renderer.frame(0.4, color=0))
+        assert np.array_equal(views["second"], renderer.frame(0.4, color=1))
+    doubled = (2 * np.abs(views["first"] - views["second"])).clip(0, 255)
+    assert np.abs(views["difference"] - doubled)[..., :3].max() <= 1
+    assert len({pixels.tobytes() for pixels in views.values()}) == len(VIEWS)
+    assert all((pixels[..., 3] == 255).all() for pixels in views.values())
+
+
+def test_only_folds_are_red(preview, tmp_path):
+    def red(project):
+        pixels = shown(preview, on_disk(project, tmp_path), "folds")
+        return np.mean(pixels[..., 0] > pixels[..., 1] + 100)
+
+    assert red(project_of("mesh", (POINTS[0], POINTS[0] + 1))) == 0
+    assert 0.02 < red(EXAMPLES["mesh folded"]) < 0.9
+
+
+def test_a_pane_picture_is_reduced_and_opaque(preview, tmp_path):
+    Image.fromarray(flat((255, 0, 0, 0), (400, 200))).save(tmp_path / "clear.png")
+    texture = preview.picture(str(tmp_path / "clear.png"), 100)
+    assert texture.size == (100, 50)
+    assert set(texture.read()) == {77, 107, 255}
+
+
+@pytest.mark.parametrize("name", ["lines", "mesh", "mesh free"])
+@pytest.mark.parametrize("side", [0, 1])
+def test_a_twin_is_predicted_where_the_maps_lead(name, side, tmp_path):
+    project = on_disk(EXAMPLES[name], tmp_path)
+    expected = maps_of(project, side, tolerance=0)[1 - side, [20, 70], [30, 100]]
+    assert np.allclose(predict(project, 0, side, [(30, 20), (100, 70)]), expected, atol=0.01)
