@@ -1,0 +1,160 @@
+"""An export in a process of its own, so that the editor goes on however long a frame takes.
+
+The child renders into a hidden folder beside the output, and the editor moves the result into
+place. So cancelling can simply kill the child, and still leave nothing behind.
+"""
+
+import multiprocessing
+import os
+import shutil
+import signal
+import threading
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+
+from gpumorph.arrays import Size
+from gpumorph.errors import MorphError, MorphWarning, OutputError
+from gpumorph.exporting import ExportPlan, plan_export
+from gpumorph.io.atomic import atomic_output, temporary_beside, write_errors
+from gpumorph.playback import Playback, close_loop
+from gpumorph.project.document import Project
+from gpumorph.renderer import Renderer
+
+_CANCEL_POLL_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class ExportRequest:
+    """A still at `at`, or else an animation. `force` allows replacing what is at `output`."""
+
+    project: Project
+    output: Path
+    size: Size | None = None
+    at: float | None = None
+    playback: Playback | None = None
+    force: bool = False
+
+    @property
+    def rendered(self) -> Project:
+        return close_loop(self.project) if self.playback and self.playback.loop else self.project
+
+    def plan(self) -> ExportPlan:
+        """Check everything that can be checked without rendering."""
+        return plan_export(
+            self.rendered, self.output, at=self.at, playback=self.playback, force=self.force
+        )
+
+
+class ExportJob:
+    """Starts at once, or raises MorphError. Read `done`, `total` and `message` at any time."""
+
+    def __init__(self, request: ExportRequest) -> None:
+        self.request = request
+        self._plan = request.plan()
+        self.done, self.total = 0, len(self._plan.times)
+        self.succeeded = False
+        self.message = ""  # how it ended
+        self._cancelled = threading.Event()
+        self._supervisor = threading.Thread(target=self._supervise, name="export", daemon=True)
+        self._supervisor.start()
+
+    @property
+    def is_running(self) -> bool:
+        return self._supervisor.is_alive()
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+
+    def join(self) -> None:
+        self._supervisor.join()
+
+    def _supervise(self) -> None:
+        output = self.request.output
+        # The folder of numbered frames may not exist yet.
+        anchor = next(path for path in (output, *output.parents) if path.parent.is_dir())
+        staging = temporary_beside(anchor)
+        staged = replace(self.request, output=staging / output.name)
+        try:
+            with write_errors(output):
+                notes = self._render_in_child(staged)
+                if self._cancelled.is_set():
+                    self.message = f"The export of {output.name} was cancelled."
+                    return
+                self._publish(staging)
+            self.succeeded = True
+            self.message = " ".join([f"Exported {output}.", *notes])
+        except MorphError as error:
+            self.message = str(error).replace(str(staged.output), str(output))
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+
+    def _render_in_child(self, staged: ExportRequest) -> list[str]:
+        """Follow the child until it ends or is cancelled, and return its warnings."""
+        spawner = multiprocessing.get_context("spawn")  # a forked child would hang in the driver
+        reports, sender = spawner.Pipe(duplex=False)
+        child = spawner.Process(target=_render, args=(staged, sender), daemon=True)
+        with reports:
+            with sender:
+                child.start()
+            try:
+                while not self._cancelled.is_set():
+                    if not reports.poll(_CANCEL_POLL_SECONDS):
+                        continue
+                    match reports.recv():
+                        case int(done):
+                            self.done = done
+                        case list(notes):
+                            return notes
+                        case failure:
+                            raise OutputError(failure)
+                return []
+            except (EOFError, BrokenPipeError):
+                raise OutputError(
+                    f"The export of {staged.output.name} stopped unexpectedly. Try a smaller size."
+                ) from None
+            finally:
+                child.kill()
+                child.join()
+
+    def _publish(self, staging: Path) -> None:
+        for path in self._plan.destination.files(self.total):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with atomic_output(path, force=self.request.force) as temporary:
+                shutil.move(staging / path.name, temporary)
+
+
+def _render(request: ExportRequest, reports: Connection) -> None:
+    """The child. It sends the number of frames done, then a list of warnings or an error's text."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the editor to act on
+    if hasattr(os, "nice"):
+        with suppress(OSError):
+            os.nice(5)  # editing comes first
+    staging, editor = request.output.parent, multiprocessing.parent_process()
+    assert editor is not None
+    try:
+        with write_errors(request.output):
+            staging.mkdir()
+        threading.Thread(target=_die_with, args=(editor, staging), daemon=True).start()
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", MorphWarning)
+            with Renderer(request.rendered, request.size) as renderer:
+                request.plan().run(renderer, lambda done, total: reports.send(done))
+        notes = (str(note.message) for note in caught if note.category is MorphWarning)
+        report: list[str] | str = list(dict.fromkeys(notes))
+    except MorphError as error:
+        report = str(error)
+    except Exception as error:
+        report = f"The export of {request.output.name} failed: {error!r}."
+    with suppress(OSError):
+        reports.send(report)
+    _die_with(editor, staging)  # an editor that is still there kills this process instead
+
+
+def _die_with(editor: BaseProcess, staging: Path) -> None:
+    editor.join()
+    shutil.rmtree(staging, ignore_errors=True)
+    os._exit(1)
