@@ -1,0 +1,106 @@
+"""Changes to a project's features and images. Each returns a new project."""
+
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+from msgspec.structs import replace
+
+from gpumorph.arrays import Floats, Size
+from gpumorph.editor.model.handles import KINDS, LINE_END, POINT, Handles, as_point, numbers
+from gpumorph.geometry.framing import cover
+from gpumorph.project.document import Image, Project, Timing
+
+
+def with_image(project: Project, index: int, image: Image) -> Project:
+    return replace(project, images=(*project.images[:index], image, *project.images[index + 1 :]))
+
+
+def add_point(project: Project, twins: Floats) -> Project:
+    """Add a point, given as (images, 2)."""
+    images = (
+        replace(image, points=(*image.points, as_point(twin)))
+        for image, twin in zip(project.images, twins, strict=True)
+    )
+    return replace(project, images=tuple(images))
+
+
+def add_line(project: Project, starts: Floats, ends: Floats) -> Project:
+    """Add a line, with each end given as (images, 2)."""
+    images = (
+        replace(image, lines=(*image.lines, (*as_point(start), *as_point(end))))
+        for image, start, end in zip(project.images, starts, ends, strict=True)
+    )
+    return replace(project, images=tuple(images))
+
+
+def rescaled(image: Image, old: Size, new: Size) -> Image:
+    """The image with its features where they would lie on a picture of another size."""
+    if old == new:
+        return image
+    place = cover(new, old).inverse()
+    for kind in KINDS.values():
+        moved = enumerate(place(kind.positions(image)))
+        image = kind.move(image, {n: as_point(p) for n, p in moved if np.isfinite(p).all()})
+    if image.grid:
+        rows = place(np.array(image.grid, float))
+        image = replace(image, grid=tuple(tuple(map(as_point, row)) for row in rows))
+    return image
+
+
+def delete(project: Project, handles: Handles) -> Project:
+    """Remove points, and lines with either end given, and renumber all that refers to the rest."""
+    first = project.images[0]
+    points = _renumbering(len(first.points), set(numbers(handles, POINT)))
+    lines = _renumbering(len(first.lines), {end // 2 for end in numbers(handles, LINE_END)})
+
+    def retime(timing: Timing) -> Timing:
+        groups = (
+            replace(group, points=_kept(group.points, points), lines=_kept(group.lines, lines))
+            for group in timing.groups
+        )
+        return replace(timing, groups=tuple(groups))
+
+    images = (
+        replace(
+            image,
+            points=tuple(image.points[old] for old in points),
+            lines=tuple(image.lines[old] for old in lines),
+            hidden=_kept_hidden(image, points),
+        )
+        for image in project.images
+    )
+    chains = (_kept(chain, points) for chain in project.polylines)
+    return replace(
+        project,
+        images=tuple(images),
+        polylines=tuple(chain for chain in chains if len(set(chain)) > 1),
+        timing=retime(project.timing),
+        transitions=tuple(
+            replace(own, timing=retime(own.timing)) if own.timing else own
+            for own in project.transitions
+        ),
+    )
+
+
+def swap(project: Project, pair_index: int) -> Project:
+    """Exchange the two images of a pair, each with its features."""
+    first, second = project.images[pair_index : pair_index + 2]
+    return with_image(with_image(project, pair_index, second), pair_index + 1, first)
+
+
+def _renumbering(count: int, removed: Collection[int]) -> dict[int, int]:
+    return {old: new for new, old in enumerate(i for i in range(count) if i not in removed)}
+
+
+def _kept(indices: Iterable[int], renumbering: dict[int, int]) -> tuple[int, ...]:
+    return tuple(renumbering[index] for index in indices if index in renumbering)
+
+
+def _kept_hidden(image: Image, points: dict[int, int]) -> tuple[int | tuple[int, int, int], ...]:
+    kept: list[int | tuple[int, int, int]] = []
+    for entry in image.hidden:
+        if not isinstance(entry, Sequence):
+            kept.extend(_kept([entry], points))
+        elif len(corners := _kept(entry, points)) == 3:
+            kept.append((corners[0], corners[1], corners[2]))
+    return tuple(kept)

@@ -1,0 +1,183 @@
+"""Opening, importing and saving. A failure gives a message and keeps the work."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from gpumorph.arrays import Size
+from gpumorph.editor.model import importing
+from gpumorph.editor.model.autosave import Autosave
+from gpumorph.editor.model.events import Pane
+from gpumorph.editor.model.session import EMPTY, Question, Request, Session
+from gpumorph.errors import InputError
+from gpumorph.io import project_file
+from gpumorph.io.atomic import protect_inputs
+from gpumorph.io.features import FORMATS
+from gpumorph.io.images import read_image
+from gpumorph.io.reading import FilePath, absolute
+from gpumorph.project.document import Project
+
+SUFFIX = ".morph.json"
+
+
+class Files:
+    """What the File menu and dropped files do."""
+
+    def __init__(self, session: Session, autosave: Autosave) -> None:
+        self._session, self._autosave = session, autosave
+        self._after_save: Callable[[], object] | None = None
+
+    def start(self, project: Project, path: FilePath | None = None) -> None:
+        """Edit a project that is already loaded. Asks nothing, and raises if an image is bad."""
+        self._start(project, _measure(image.path for image in project.images), path)
+
+    def new(self) -> None:
+        self._unless_unsaved(lambda: self._start(EMPTY, {}, None))
+
+    def open(self, paths: Sequence[FilePath]) -> None:
+        """Open a project, or start one on several images. Anything less is as if dropped."""
+        projects, images, features = _sorted_by_kind(paths)
+        if not projects and len(images) < 2:
+            self._add(images, features, None)
+            return
+        with self._session.reporting():
+            if len(projects) > 1 or (projects and (images or features)):
+                raise InputError(f"{projects[0].name} is a whole project. Open it by itself.")
+            if projects:
+                path, project = projects[0], project_file.load(projects[0])
+                sizes = _measure(image.path for image in project.images)
+            else:
+                path, sizes = None, _measure(map(str, images))
+                project = _extended(EMPTY, images, 0, features, sizes)
+            self._unless_unsaved(lambda: self._start(project, sizes, path))
+
+    def drop(self, paths: Sequence[FilePath], pane: Pane | None = None) -> None:
+        """Take files dropped on a pane, or elsewhere.
+
+        One image fills an empty pane or replaces the one it lands on, and more start afresh.
+        Feature files are imported, and a project is opened.
+        """
+        projects, images, features = _sorted_by_kind(paths)
+        if projects or len(images) > 1:
+            self.open(paths)
+        else:
+            self._add(images, features, pane)
+
+    def import_features(self, paths: Sequence[FilePath], pane: Pane | None = None) -> None:
+        """Import files for the images of the same name, or else from that pane's image on."""
+        self._add([], [Path(path) for path in paths], pane)
+
+    def suggested_path(self) -> Path:
+        """Where a Save As dialog starts."""
+        images = [Path(image.path) for image in self._session.project.images[:2]]
+        name = "-".join(image.stem for image in images) or "untitled"
+        return self._session.path or (images[0].parent if images else Path.cwd()) / (name + SUFFIX)
+
+    def save(self) -> None:
+        """Save, or request the dialog if the project has no file yet."""
+        self._save_then(None)
+
+    def save_as(self, path: FilePath | None) -> None:
+        """Take the dialog's result, None for Cancel. The dialog asks before replacing a file."""
+        then, self._after_save = self._after_save, None
+        if path is None:
+            return
+        chosen = Path(absolute(path))
+        if chosen.suffix.lower() == ".json":
+            self._write(chosen, then)
+            return
+        target = Path(str(chosen).removesuffix(".morph") + SUFFIX)
+        if not os.path.exists(target):
+            self._write(target, then)
+            return
+        self._session.question = Question(  # The dialog never saw this name.
+            f"{target.name} already exists. Replace it?",
+            {"Replace": lambda: self._write(target, then), "Cancel": lambda: None},
+        )
+
+    def quit(self) -> None:
+        """Post Request.QUIT, after asking about unsaved work. Call it for the close button."""
+        self._unless_unsaved(self._leave)
+
+    def _leave(self) -> None:
+        self._session.saved = self._session.project  # Saved, or given up on purpose.
+        self._autosave.flush()
+        self._session.requests.append(Request.QUIT)
+
+    def _start(self, project: Project, sizes: dict[str, Size], path: FilePath | None) -> None:
+        self._session.start(project, sizes, None if path is None else Path(absolute(path)))
+        self._autosave.flush()
+
+    def _add(self, images: list[Path], features: list[Path], pane: Pane | None) -> None:
+        session = self._session
+        index = None if pane is None else session.image_index(pane)
+        with session.reporting():
+            if images and index is None and not session.ready:
+                index = len(session.project.images)
+            elif images and index is None:
+                raise InputError(
+                    f"Both images are chosen. Drop {images[0].name} on the one that it replaces."
+                )
+            session.known_sizes.update(_measure(map(str, images)))
+            first = session.pair_index if index is None else index
+            project = _extended(session.project, images, first, features, session.known_sizes)
+            session.update(project, "Open image" if images else "Import features")
+            if features:
+                session.tell(f"Imported {' and '.join(path.name for path in features)}.")
+
+    def _unless_unsaved(self, go_on: Callable[[], object]) -> None:
+        session = self._session
+        if not session.dirty or not session.project.images:
+            go_on()
+            return
+        answers = {"Discard": go_on, "Cancel": lambda: None}
+        if session.ready:
+            answers = {"Save": lambda: self._save_then(go_on), **answers}
+        session.question = Question(f"{session.name} has changes that are not saved.", answers)
+
+    def _save_then(self, then: Callable[[], object] | None) -> None:
+        session = self._session
+        if not session.ready:
+            session.tell("A project needs two images. Open them, and then save.", "error")
+        elif session.path:
+            self._write(session.path, then)
+        else:
+            self._after_save = then
+            session.requests.append(Request.SAVE_AS)
+
+    def _write(self, path: Path, then: Callable[[], object] | None) -> None:
+        session = self._session
+        with session.reporting():
+            protect_inputs([path], [image.path for image in session.project.images])
+            project_file.save(session.project, path, force=True)
+            session.path, session.saved = path, session.project
+            session.history.end_run()
+            self._autosave.flush()
+            session.tell(f"Saved {path.name}.")
+            if then:
+                then()
+
+
+def _sorted_by_kind(paths: Sequence[FilePath]) -> tuple[list[Path], list[Path], list[Path]]:
+    """Projects, images and feature files."""
+    given = [Path(absolute(path)) for path in paths]
+    projects = [path for path in given if path.suffix.lower() == ".json"]
+    features = [path for path in given if path.suffix.lower() in FORMATS]
+    return projects, [path for path in given if path not in projects + features], features
+
+
+def _measure(paths: Iterable[str]) -> dict[str, Size]:
+    """The size of each image. Decoding finds a damaged one before it joins the work."""
+    shapes = {path: read_image(path).shape for path in dict.fromkeys(paths)}
+    return {path: (shape[1], shape[0]) for path, shape in shapes.items()}
+
+
+def _extended(
+    project: Project, images: list[Path], first: int, features: list[Path], sizes: dict[str, Size]
+) -> Project:
+    for index, image in enumerate(images, start=first):
+        project = importing.put_image(project, index, str(image), sizes)
+    if not features:
+        return project
+    files = importing.assign_files(project, features, first)
+    return importing.import_features(project, files, sizes)

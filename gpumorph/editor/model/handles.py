@@ -1,0 +1,162 @@
+"""The things that can be dragged. A new kind costs one row in KINDS."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from msgspec.structs import replace
+
+from gpumorph.arrays import Flags, Floats, Indices
+from gpumorph.methods.pair import feature_array
+from gpumorph.project.document import Image, Point, Project
+from gpumorph.project.validation import MAX_COORDINATE
+
+POINT = "point"
+LINE_END = "line"  # Line i has the ends 2i and 2i + 1.
+
+
+class Handle(NamedTuple):
+    """A draggable position. It names the twins in every image at once."""
+
+    kind: str
+    number: int
+
+
+Handles = frozenset[Handle]
+
+
+@dataclass(frozen=True)
+class Kind:
+    positions: Callable[[Image], Floats]  # (N, 2), with NaN for what the image lacks
+    links: Callable[[Project], Indices]  # (M, 2): the handles that a segment runs between
+    move: Callable[[Image, Mapping[int, Point]], Image]
+    joins: bool = False  # whether handles in one place move as one
+
+
+def _polyline_links(project: Project) -> Indices:
+    links = [link for chain in project.polylines for link in pairwise(chain)]
+    return np.array(links, int).reshape(-1, 2)
+
+
+def _move_points(image: Image, moves: Mapping[int, Point]) -> Image:
+    return replace(image, points=tuple(moves.get(i, old) for i, old in enumerate(image.points)))
+
+
+def _move_line_ends(image: Image, moves: Mapping[int, Point]) -> Image:
+    lines = list(image.lines)
+    for number, position in moves.items():
+        index, is_second = divmod(number, 2)
+        if line := lines[index]:
+            lines[index] = (*line[:2], *position) if is_second else (*position, *line[2:])
+    return replace(image, lines=tuple(lines))
+
+
+KINDS: dict[str, Kind] = {
+    POINT: Kind(lambda image: feature_array(image.points, 2), _polyline_links, _move_points),
+    LINE_END: Kind(
+        lambda image: feature_array(image.lines, 4).reshape(-1, 2),
+        lambda project: np.arange(2 * len(project.images[0].lines)).reshape(-1, 2),
+        _move_line_ends,
+        joins=True,
+    ),
+}
+
+
+def as_point(position: Floats) -> Point:
+    """A position as the project keeps it: in range, and with no more digits than mean anything."""
+    x, y = np.clip(position, -MAX_COORDINATE, MAX_COORDINATE).tolist()
+    return round(x, 3), round(y, 3)
+
+
+def numbers(handles: Iterable[Handle], kind: str) -> list[int]:
+    return sorted(handle.number for handle in handles if handle.kind == kind)
+
+
+def position_of(image: Image, handle: Handle) -> Floats:
+    return np.asarray(KINDS[handle.kind].positions(image)[handle.number])
+
+
+def every_handle(image: Image) -> Handles:
+    return frozenset(
+        Handle(name, number)
+        for name, kind in KINDS.items()
+        for number in range(len(kind.positions(image)))
+    )
+
+
+def shifted(image: Image, handles: Handles, shift: Floats) -> Image:
+    """The image with these handles moved. One that it lacks stays missing."""
+    for name, kind in KINDS.items():
+        if chosen := numbers(handles, name):
+            moved = kind.positions(image) + shift
+            image = kind.move(image, {n: as_point(moved[n]) for n in chosen if _present(moved[n])})
+    return image
+
+
+def with_joined(project: Project, index: int, handles: Handles) -> Handles:
+    """These handles, and those that meet them in one image and part from them in no other."""
+    found = set(handles)
+    for name, kind in KINDS.items():
+        if kind.joins and (chosen := numbers(handles, name)):
+            tracks = np.stack([kind.positions(image) for image in project.images])
+            for number in chosen:
+                gaps = np.abs(tracks - tracks[:, number, None]).max(axis=2)
+                joined = (gaps[index] < 1e-6) & ~(gaps >= 1e-6).any(axis=0)
+                found.update(Handle(name, n) for n in np.flatnonzero(joined).tolist())
+    return frozenset(found)
+
+
+def nearest_handle(
+    image: Image, position: Floats, reach: float, kinds: Iterable[str] = KINDS
+) -> Handle | None:
+    """The nearest handle within reach; of equals, the newest."""
+    best = None
+    for name in kinds:
+        distances = np.linalg.norm(KINDS[name].positions(image) - position, axis=1)
+        if (number := _nearest(distances, reach)) is not None:
+            best, reach = Handle(name, number), float(distances[number])
+    return best
+
+
+def hit(project: Project, index: int, position: Floats, reach: float) -> Handles:
+    """What is at a position in one image: a handle, or else both ends of a segment."""
+    image = project.images[index]
+    if handle := nearest_handle(image, position, reach):
+        return with_joined(project, index, frozenset({handle}))
+    best: Handles = frozenset()
+    reach *= 0.6  # A segment is a long target, and leaves room to add points beside it.
+    for name, kind in KINDS.items():
+        links = kind.links(project)
+        distances = _segment_distances(kind.positions(image)[links], position)
+        if (number := _nearest(distances, reach)) is not None:
+            best = frozenset(Handle(name, end) for end in links[number].tolist())
+            reach = float(distances[number])
+    return best
+
+
+def in_box(image: Image, corners: Floats) -> Handles:
+    """The handles between two opposite corners."""
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    found: set[Handle] = set()
+    for name, kind in KINDS.items():
+        positions = kind.positions(image)
+        inside = ((positions >= low) & (positions <= high)).all(axis=1)
+        found.update(Handle(name, number) for number in np.flatnonzero(inside).tolist())
+    return frozenset(found)
+
+
+def _present(positions: Floats) -> Flags:
+    return np.asarray(np.isfinite(positions).all(axis=-1))
+
+
+def _nearest(distances: Floats, reach: float) -> int | None:
+    near = np.flatnonzero(distances <= reach)[::-1]
+    return int(near[distances[near].argmin()]) if len(near) else None
+
+
+def _segment_distances(segments: Floats, position: Floats) -> Floats:
+    along, offset = segments[:, 1] - segments[:, 0], position - segments[:, 0]
+    share = (along * offset).sum(axis=1) / np.maximum((along * along).sum(axis=1), 1e-12)
+    return np.asarray(np.linalg.norm(offset - np.clip(share, 0, 1)[:, None] * along, axis=1))

@@ -1,0 +1,84 @@
+"""Bringing images and feature files into a project that is being edited."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from gpumorph.arrays import Size
+from gpumorph.editor.model import edits
+from gpumorph.editor.model.handles import every_handle
+from gpumorph.errors import InputError
+from gpumorph.io.features import Features, read_features
+from gpumorph.project.document import Image, Project, Transition
+from gpumorph.project.validation import validate
+
+
+def put_image(project: Project, index: int, path: str, sizes: Mapping[str, Size]) -> Project:
+    """Replace an image, or add one after the last. It takes over the features that were there."""
+    if not project.images:
+        return replace(project, images=(Image(path),))
+    old = project.images[min(index, len(project.images) - 1)]
+    new = replace(edits.rescaled(old, sizes[old.path], sizes[path]), path=path, camera=None)
+    if index < len(project.images):
+        return edits.with_image(project, index, new)
+    transitions = (*project.transitions, Transition()) if project.transitions else ()
+    images = (*project.images, replace(new, hidden=()))
+    return replace(project, images=images, transitions=transitions)
+
+
+def assign_files(project: Project, paths: Sequence[Path], first: int) -> dict[int, Path]:
+    """The image that each feature file describes: by their names, or else in order from `first`."""
+    count = len(project.images)
+    if len(paths) > count:
+        raise InputError(
+            f"{paths[count].name} has no image to go with. "
+            "Open the images first, and give one feature file for each."
+        )
+    stems = [Path(image.path).stem for image in project.images]
+    named = {stems.index(path.stem): path for path in paths if stems.count(path.stem) == 1}
+    if len(named) == len(paths):
+        return named
+    return dict(enumerate(paths, start=min(first, count - len(paths))))
+
+
+def import_features(
+    project: Project, files: Mapping[int, Path], sizes: Mapping[str, Size]
+) -> Project:
+    """Give images the features in their files. Other images keep theirs, or get a first guess."""
+    found = {i: read_features(path, project.images[i].path) for i, path in files.items()}
+    lead = min(found)
+    for index, features in found.items():
+        if _counts(features) != _counts(found[lead]):
+            raise InputError(
+                f"{files[lead].name} has {_counts(found[lead])}, but {files[index].name} has "
+                f"{_counts(features)}. Features pair up in order: give both the same number."
+            )
+    existing = every_handle(project.images[0])
+    keeps_pairing = _counts(project.images[0]) == _counts(found[lead])
+    if not keeps_pairing:
+        if existing and len(found) < len(project.images):
+            raise InputError(
+                f"{files[lead].name} has {_counts(found[lead])}, but the project has "
+                f"{_counts(project.images[0])}. Import a file for every image at once, "
+                "or delete the features first."
+            )
+        project = edits.delete(project, existing)
+    images = list(project.images)
+    for index, own in found.items():
+        grid = own.grid or images[index].grid
+        images[index] = replace(images[index], points=own.points, lines=own.lines, grid=grid)
+    for index, image in enumerate(images):
+        if index not in found and not keeps_pairing:
+            guess = edits.rescaled(images[lead], sizes[images[lead].path], sizes[image.path])
+            images[index] = replace(image, points=guess.points, lines=guess.lines)
+    polylines = next((own.polylines for own in found.values() if own.polylines), project.polylines)
+    project = replace(project, images=tuple(images), polylines=polylines)
+    if len(images) > 1:
+        validate(project)
+    return project
+
+
+def _counts(holder: Features | Image) -> str:
+    counts = {"point": len(holder.points), "line": len(holder.lines)}
+    return " and ".join(f"{n} {kind}{'' if n == 1 else 's'}" for kind, n in counts.items())

@@ -1,0 +1,217 @@
+"""The state of one editor."""
+
+import warnings
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from enum import Enum, auto
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from gpumorph.arrays import Floats, Size
+from gpumorph.editor.model import edits
+from gpumorph.editor.model.events import Pane
+from gpumorph.editor.model.handles import Handles, every_handle, shifted, with_joined
+from gpumorph.editor.model.history import History
+from gpumorph.editor.model.timeline import Timeline
+from gpumorph.editor.model.viewport import Viewport
+from gpumorph.errors import MorphError, MorphWarning
+from gpumorph.geometry.framing import cover
+from gpumorph.project.document import Project
+
+# (project, pair index, the side that the (N, 2) positions are on) -> (N, 2) on the other side.
+Predict = Callable[[Project, int, int, Floats], Floats]
+Level = Literal["info", "warning", "error"]
+EMPTY = Project(images=())
+
+
+class Tool(Enum):
+    ADD = auto()  # on an empty spot, a click adds a point and a drag draws a line
+    SELECT = auto()  # on an empty spot, a drag selects a box
+
+
+class Request(Enum):
+    """What only the window can do. Each comment names the call that takes a dialog's result."""
+
+    OPEN = auto()  # files.open(paths)
+    OPEN_IMAGE_A = auto()  # files.drop([path], Pane.A)
+    OPEN_IMAGE_B = auto()  # files.drop([path], Pane.B)
+    IMPORT_FEATURES = auto()  # files.import_features(paths)
+    SAVE_AS = auto()  # files.save_as(path), or files.save_as(None) if cancelled
+    EXPORT = auto()
+    HELP = auto()
+    QUIT = auto()  # unsaved work has been dealt with: call editor.close() and leave
+
+
+@dataclass(frozen=True)
+class Message:
+    text: str
+    level: Level = "info"
+
+
+@dataclass(frozen=True)
+class Question:
+    """Show a button for each answer, and give its label to `Session.answer`.
+
+    The first answer is the default, and the last is what Escape means.
+    """
+
+    text: str
+    answers: Mapping[str, Callable[[], object]]
+
+
+class Session:
+    """The project and all that surrounds it. `project` is a new object whenever it changes."""
+
+    def __init__(self, predict: Predict) -> None:
+        self._predict = predict
+        self.viewports = {pane: Viewport() for pane in Pane}
+        self.tool = Tool.ADD
+        self.messages: list[Message] = []  # the window takes them out as it shows them
+        self.requests: list[Request] = []  # likewise
+        self.question: Question | None = None
+        self.start(EMPTY, {}, None)
+
+    def start(self, project: Project, sizes: Mapping[str, Size], path: Path | None) -> None:
+        """Begin on another project, with no history."""
+        self.history = History(project)
+        self.timeline = Timeline()
+        self.known_sizes = dict(sizes)  # by image path, for every image that undo can bring back
+        self.path = path
+        self.saved = project
+        self.selection: Handles = frozenset()
+        self.hover: Handles = frozenset()
+        self.active_side = 0  # where the keys nudge: the image last clicked
+        self._counts = (0, 0)
+        self.refresh()
+        for viewport in self.viewports.values():
+            viewport.fit()
+
+    @property
+    def project(self) -> Project:
+        return self.history.project
+
+    @property
+    def ready(self) -> bool:
+        """Whether there are enough images to render."""
+        return len(self.project.images) >= 2
+
+    @property
+    def dirty(self) -> bool:
+        return self.project is not self.saved and self.project != self.saved
+
+    @property
+    def pair_index(self) -> int:
+        return self.timeline.pair_index
+
+    @property
+    def sizes(self) -> list[Size]:
+        return [self.known_sizes[image.path] for image in self.project.images]
+
+    @property
+    def canvas(self) -> Size | None:
+        return self.project.canvas or next(iter(self.sizes), None)
+
+    @property
+    def name(self) -> str:
+        return self.path.name if self.path else "Untitled"
+
+    def image_index(self, side: int) -> int | None:
+        """Which of the project's images a pane shows; None for an empty one, or the preview."""
+        index = self.pair_index + side
+        return index if side in (0, 1) and index < len(self.project.images) else None
+
+    def begin(self, label: str) -> None:
+        """Open a gesture, such as a slider's drag: every edit until `commit` is one step."""
+        self.history.begin(label)
+
+    def update(self, project: Project, label: str = "Edit", run: Hashable = None) -> None:
+        """Change the project: within the open gesture, or else as a step of its own."""
+        self.history.change(project, label, run)
+        self.refresh()
+
+    def commit(self) -> None:
+        self.history.commit()
+
+    def abandon(self) -> None:
+        self.history.abandon()
+        self.refresh()
+
+    def undo(self) -> None:
+        self.history.undo()
+        self.refresh()
+
+    def redo(self) -> None:
+        self.history.redo()
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Bring the timeline, the viewports and the selection into line with the project."""
+        images, sizes = self.project.images, self.sizes
+        self.timeline.set_image_count(len(images))
+        for pane in (Pane.A, Pane.B):
+            if (index := self.image_index(pane)) is not None:
+                self.viewports[pane].show(sizes[index])
+        if canvas := self.canvas:
+            self.viewports[Pane.PREVIEW].show(canvas)
+        counts = (len(images[0].points), len(images[0].lines)) if images else (0, 0)
+        if counts != self._counts:  # The numbers may now mean other features.
+            self._counts, self.selection, self.hover = counts, frozenset(), frozenset()
+
+    def select_all(self) -> None:
+        if self.project.images:
+            self.selection = every_handle(self.project.images[0])
+
+    def delete_selection(self) -> None:
+        if self.selection:
+            self.update(edits.delete(self.project, self.selection), "Delete")
+
+    def nudge(self, dx: float, dy: float) -> None:
+        """Move the selection in the active image, by its pixels. A run of nudges is one step."""
+        if (index := self.image_index(self.active_side)) is not None:
+            handles = with_joined(self.project, index, self.selection)
+            image = shifted(self.project.images[index], handles, np.array([dx, dy], float))
+            run = (index, self.selection)
+            self.update(edits.with_image(self.project, index, image), "Nudge", run)
+
+    def swap_images(self) -> None:
+        if self.ready:
+            self.update(edits.swap(self.project, self.pair_index), "Swap images")
+
+    def twins(self, index: int, position: Floats) -> Floats:
+        """(images, 2): where the settled morph carries a position in one image, in all of them."""
+        sizes = self.sizes
+        found = {index: np.asarray(position, float)[None]}
+        onwards = [(i, i + 1) for i in range(index, len(sizes) - 1)]
+        for here, there in onwards + [(i, i - 1) for i in range(index, 0, -1)]:
+            found[there] = cover(sizes[here], sizes[there])(found[here])
+            with suppress(MorphError):  # A morph that cannot be fitted yet predicts no movement.
+                pair_index, side = min(here, there), int(here > there)
+                twin = self._predict(self.history.settled, pair_index, side, found[here])
+                if np.isfinite(twin).all():
+                    found[there] = twin
+        return np.concatenate([found[i] for i in range(len(sizes))])
+
+    def tell(self, text: str, level: Level = "info") -> None:
+        if self.messages[-1:] != [message := Message(text, level)]:
+            self.messages.append(message)
+
+    def answer(self, label: str) -> None:
+        question, self.question = self.question, None
+        if question:
+            question.answers[label]()
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Turn failures and warnings into messages."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", MorphWarning)
+            try:
+                yield
+            except MorphError as error:
+                self.tell(str(error), "error")
+        for warning in caught:
+            if issubclass(warning.category, MorphWarning):
+                self.tell(str(warning.message), "warning")

@@ -1,0 +1,93 @@
+"""Which part of a picture a pane shows."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyrr import matrix44
+
+from gpumorph.arrays import Floats, Size
+from gpumorph.project.document import Point
+
+MAX_ZOOM = 64.0
+_MIN_SHARE_OF_FIT = 0.1
+_FIT_SHARE = 0.96  # A margin, so that features on the picture's edge can be seen and picked.
+
+
+class Viewport:
+    """Zoom and pan. It keeps the whole picture in view until the user does either."""
+
+    def __init__(self) -> None:
+        self.origin: Point = (0.0, 0.0)  # the pane's top left corner, on screen
+        self.size: Point = (1.0, 1.0)
+        self.image_size: Size = (1, 1)
+        self.zoom = 1.0  # screen units to an image pixel
+        self.centre: Point = (0.0, 0.0)  # the image position in the middle of the pane
+        self.fitted = True
+
+    def place(self, x: float, y: float, width: float, height: float) -> None:
+        """Say where the pane is on screen. A pane with no area keeps its last view."""
+        if width <= 0 or height <= 0:
+            return
+        self.origin, self.size = (x, y), (width, height)
+        if self.fitted:
+            self.fit()
+
+    def show(self, image_size: Size) -> None:
+        """Say how large the picture is. A new size is fitted."""
+        if image_size != self.image_size:
+            self.image_size = image_size
+            self.fit()
+
+    def fit(self) -> None:
+        self.zoom = self._fitting_zoom()
+        self.centre = ((self.image_size[0] - 1) / 2, (self.image_size[1] - 1) / 2)
+        self.fitted = True
+
+    def zoom_at(self, position: Point | None, factor: float) -> None:
+        """Zoom, holding still what is at a screen position, or else in the middle."""
+        position = position or self._middle()
+        held = self.to_image(position)
+        fitting = self._fitting_zoom()
+        least, most = min(fitting * _MIN_SHARE_OF_FIT, 1.0), max(MAX_ZOOM, fitting)
+        self.zoom = min(max(self.zoom * factor, least), most)
+        dx, dy = np.subtract(position, self.to_screen(held))
+        self.pan(dx, dy)
+
+    def pan(self, dx: float, dy: float) -> None:
+        """Move the picture by screen units."""
+        x, y = self.centre
+        self.centre = (float(x - dx / self.zoom), float(y - dy / self.zoom))
+        self.fitted = False
+
+    def matrix(self) -> Floats:
+        """(4, 4), from image to screen, for row vectors as is pyrr's custom."""
+        return np.asarray(
+            matrix44.create_from_translation([-self.centre[0], -self.centre[1], 0.0], float)
+            @ matrix44.create_from_scale([self.zoom, self.zoom, 1.0], float)
+            @ matrix44.create_from_translation([*self._middle(), 0.0], float)
+        )
+
+    def to_screen(self, positions: ArrayLike) -> Floats:
+        """Map (..., 2) image positions."""
+        return _apply(self.matrix(), positions)
+
+    def to_image(self, positions: ArrayLike) -> Floats:
+        """Map (..., 2) screen positions."""
+        return _apply(matrix44.inverse(self.matrix()), positions)
+
+    def image_rect(self) -> tuple[Point, Point]:
+        """The picture's top left and bottom right corners on screen."""
+        width, height = self.image_size
+        corners = self.to_screen([(-0.5, -0.5), (width - 0.5, height - 0.5)])
+        left, top, right, bottom = corners.ravel().tolist()
+        return (left, top), (right, bottom)
+
+    def _middle(self) -> Point:
+        return self.origin[0] + self.size[0] / 2, self.origin[1] + self.size[1] / 2
+
+    def _fitting_zoom(self) -> float:
+        (width, height), (image_width, image_height) = self.size, self.image_size
+        return _FIT_SHARE * min(width / image_width, height / image_height)
+
+
+def _apply(matrix: Floats, positions: ArrayLike) -> Floats:
+    return np.asarray(np.asarray(positions, float) @ matrix[:2, :2] + matrix[3, :2])
