@@ -12,7 +12,8 @@ vec3 overCheckerboard(vec4 color) {
 }
 
 void main() {
-    ivec2 at = ivec2(gl_FragCoord.xy);
+    // Derivatives also run the pixels just beyond an odd size.
+    ivec2 at = min(ivec2(gl_FragCoord.xy), textureSize(imageA, 0) - 1);
     vec3 color = overCheckerboard(texelFetch(imageA, at, 0));
 #if defined(DIFFERENCE)
     color = 2.0 * abs(color - overCheckerboard(texelFetch(imageB, at, 0)));

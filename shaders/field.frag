@@ -1,12 +1,15 @@
 #version 330 core
 // Evaluates the field at every pixel.
+#define AT_ONCE 1
 #include "field"
 #include "lib/composite.glsl"
 
 flat in int region;
 
 void main() {
-    vec3 plane = toPlane(outputPixel());
-    vec4 offsets = field(plane.xy / plane.z, region);
-    emit(toSources(plane, offsets * plane.z, vec2(0.0)), vec2(1.0));
+    vec2 pixel = outputPixel();
+    vec3 plane = postwarp * vec3(pixel, 1.0);
+    vec4 offsets[1];
+    field(vec2[1](plane.xy / plane.z), region, offsets);
+    emit(fieldToSources(pixel, offsets[0]), vec2(1.0));
 }

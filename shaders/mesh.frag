@@ -11,5 +11,5 @@ void main() {
 #else
     vec2 visibility = vec2(1.0);
 #endif
-    emit(toSources(toPlane(outputPixel()), offsets, extras.xy), visibility);
+    emit(toSources(outputPixel(), offsets, extras.xy), visibility);
 }

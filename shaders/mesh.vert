@@ -1,14 +1,16 @@
 #version 330 core
+#define VERTEX_STAGE
+#include "lib/constants.glsl"
+
 layout(location = 0) in vec4 place;         // output pixel, depth
 layout(location = 1) in vec4 cornerOffsets;
 layout(location = 2) in vec4 cornerExtras;  // weight offsets, visibility
-
-uniform vec2 outputSize, jitter;
 
 noperspective out vec4 offsets, extras;
 
 void main() {
     gl_Position = vec4((place.xy - jitter + 0.5) / outputSize * 2.0 - 1.0, place.z, 1.0);
+    passConstants();
     offsets = cornerOffsets;
     extras = cornerExtras;
 }

@@ -13,6 +13,5 @@ vec4 horner(mat3x4 c, float x) {
 void main() {
     vec2 pixel = outputPixel(), uv = (pixel - place.xy) * place.z;
     vec4 offsets = horner(mat3x4(horner(row0, uv.x), horner(row1, uv.x), horner(row2, uv.x)), uv.y);
-    vec3 plane = toPlane(pixel);
-    emit(toSources(plane, offsets * plane.z, vec2(0.0)), vec2(1.0));
+    emit(fieldToSources(pixel, offsets), vec2(1.0));
 }

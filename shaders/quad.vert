@@ -1,11 +1,12 @@
 #version 330 core
 // Four vertices for each quad of a list. A quad's first entry is its top-left pixel, its side
 // and its region. With PATCH, the field at its 3×3 nodes follows.
+#define VERTEX_STAGE
+#include "lib/constants.glsl"
 #include "lib/table.glsl"
 
 uniform sampler2D quads;
 uniform int firstEntry;
-uniform vec2 outputSize;
 
 #ifdef PATCH
 const int ENTRIES = 10;
@@ -31,6 +32,7 @@ void main() {
     vec4 quad = entry(quads, first);
     vec2 corner = quad.xy + quad.z * vec2(gl_VertexID & 1, (gl_VertexID >> 1) & 1);
     gl_Position = vec4(min(corner, outputSize) / outputSize * 2.0 - 1.0, 0.0, 1.0);
+    passConstants();
 #ifdef PATCH
     place = vec3(quad.xy, 1.0 / quad.z);
     mat3x4 top = nodeRow(first + 1), middle = nodeRow(first + 4), bottom = nodeRow(first + 7);

@@ -18,7 +18,7 @@ from gpumorph.gpu.picture import Picture
 from gpumorph.gpu.shaders import UNITS, Variant
 from gpumorph.gpu.toolkit import Toolkit
 from gpumorph.methods.pixels import quantized
-from gpumorph.methods.shot import Shot
+from gpumorph.methods.shot import PREFILTER_FROM, Shot
 from gpumorph.methods.warp import Field, Mesh
 
 OCCLUDED = 1e38  # the maps pass writes more than this where an image is not seen
@@ -67,7 +67,7 @@ class GLBackend:
             return self._render(shot, pictures, deep=False, role=role).texture
 
     def _render_maps(self, shot: Shot) -> Target:
-        style = Style(_geometry_options(shot) | {"MAPS"}, _uniforms(shot), lambda _: None, ())
+        style = Style(_geometry_options(shot) | {"MAPS"}, _uniforms(shot), lambda _: None, {})
         target = self._target("maps", shot.size, "f4")
         self._draw(self._prepare(shot, style), style.uniforms, target)
         return target
@@ -167,23 +167,22 @@ def _style(shot: Shot, pictures: Sequence[Picture], deep: bool) -> Style:
     }
 
     def bind_images(prefilter: bool) -> None:
-        for picture, name in zip(pictures, ("imageA", "imageB"), strict=True):
-            picture.use(UNITS[name], prefilter)
+        for side, name in enumerate(("imageA", "imageB")):
+            pictures[side].use(UNITS[name], shot.base_levels[side], prefilter)
 
-    shown = tuple(side for side, weight in enumerate((1 - shot.color, shot.color)) if weight > 0)
+    weights = (1 - shot.color, shot.color)
+    spans = {i: PREFILTER_FROM * 2 ** shot.base_levels[i] for i in (0, 1) if weights[i] > 0}
     chosen = _geometry_options(shot) | {name for name, on in flags.items() if on}
-    return Style(chosen, _uniforms(shot), bind_images, shown)
+    return Style(chosen, _uniforms(shot), bind_images, spans)
 
 
 def _uniforms(shot: Shot) -> dict[str, Any]:
-    sizes = (*shot.image_sizes[0], *shot.image_sizes[1])
     return {
         "outputSize": shot.size,
         "jitter": (0.0, 0.0),
         "postwarp": tuple(shot.homographies.postwarp.T.flat),
         "prewarps": [tuple(matrix.T.flat) for matrix in shot.homographies.prewarps],
-        "sizes": sizes,
-        "texelSizes": tuple(1 / length for length in sizes),
+        "imageSizes": (*shot.image_sizes[0], *shot.image_sizes[1]),
         "featherSlopes": tuple(1 / width for width in shot.feathers),
         "color": shot.color,
     }

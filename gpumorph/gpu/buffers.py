@@ -54,11 +54,12 @@ def refill(buffer: moderngl.Buffer, values: Floats | Indices) -> None:
 class Target:
     """A texture to draw into, with a depth buffer once one is asked for."""
 
-    def __init__(self, gl: moderngl.Context, size: Size, dtype: str) -> None:
+    def __init__(self, gl: moderngl.Context, size: Size, dtype: str, layers: int = 1) -> None:
         self._gl = gl
-        self.texture = gl.texture(size, 4, dtype=dtype)
+        self._textures = [gl.texture(size, 4, dtype=dtype) for _ in range(layers)]
+        self.texture = self._textures[0]
         self.texture.repeat_x = self.texture.repeat_y = False
-        self.framebuffer = gl.framebuffer([self.texture])
+        self.framebuffer = gl.framebuffer(self._textures)
         self._layered: tuple[moderngl.Framebuffer, moderngl.Renderbuffer] | None = None
 
     def use_with_depth(self) -> None:
@@ -81,5 +82,5 @@ class Target:
         return pixels  # type: ignore[return-value]
 
     def release(self) -> None:
-        for part in (*(self._layered or ()), self.framebuffer, self.texture):
+        for part in (*(self._layered or ()), self.framebuffer, *self._textures):
             part.release()

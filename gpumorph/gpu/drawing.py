@@ -8,7 +8,6 @@ import numpy as np
 
 from gpumorph.arrays import Flags, Floats
 from gpumorph.gpu.shaders import Variant
-from gpumorph.methods.shot import PREFILTER_FROM
 
 
 @dataclass(frozen=True)
@@ -20,8 +19,8 @@ class Style:
     # Binds the images with or without their mipmaps. Prefiltering costs as much as all the rest,
     # so a pass draws what needs it apart from what does not.
     bind_images: Callable[[bool], None]
-    # Images that are sampled and show; none when drawing maps.
-    shown: tuple[int, ...]
+    # For each image that shows, how many of its pixels an output pixel may span unfiltered.
+    spans: dict[int, float]
 
     def variant(self, name: str, prefilter: bool, field: str = "") -> Variant:
         extra = {"PREFILTER"} if prefilter and "MAPS" not in self.options else set()
@@ -32,8 +31,8 @@ class Style:
         result = np.zeros(dx.shape[:-1], bool)
         for change in (dx, dy):
             squares = change * change
-            for side in self.shown:
-                result |= squares[..., 2 * side] + squares[..., 2 * side + 1] > PREFILTER_FROM**2
+            for side, span in self.spans.items():
+                result |= squares[..., 2 * side] + squares[..., 2 * side + 1] > span**2
         return result
 
 

@@ -8,11 +8,12 @@ import numpy as np
 from gpumorph.arrays import Floats
 from gpumorph.geometry.plane import lengths, transform
 from gpumorph.gpu.shaders import Variant
+from gpumorph.gpu.subdivision import AT_ONCE
 from gpumorph.gpu.toolkit import Toolkit
 from gpumorph.methods.shot import Shot
 from gpumorph.methods.warp import Field
 
-TARGET_SIZE = (64, 1024)
+TARGET_SIZE = (1024, 32)
 # Features times fragments in one draw. Drivers reset a GPU that stays in one draw for seconds.
 DRAW_BUDGET = 1 << 28
 # The share of the tolerance that a shortlist may use up.
@@ -39,30 +40,38 @@ class FieldProbe:
     ) -> None:
         self._toolkit, self._shot, self._field, self._cull = toolkit, shot, field, cull
         self.uniforms = {**uniforms, **field.uniforms, "featureCount": len(field.features)}
-        options = frozenset({"PROJECTIVE"} if shot.is_projective else ())
-        self._variant = Variant("probe", options, field.shader)
+        self._variant = Variant("probe", field=field.shader)
         self._region_starts, self._region_counts = np.array([-1]), np.array([len(field.features)])
         self.work = Work()
         toolkit.tables["features"].write(field.features)
 
-    def evaluate(self, probes: Floats) -> Floats:
-        width, height = TARGET_SIZE
-        framebuffer = self._toolkit.target("probes", TARGET_SIZE, "f4").framebuffer
-        array = self._toolkit.prepare(self._variant, {**self.uniforms, "probesPerRow": width})
-        rows_at_once = min(max(DRAW_BUDGET // (width * len(self._field.features)), 1), height)
-        padded = np.concatenate([probes, probes[-1:].repeat(-len(probes) % width, axis=0)])
-        values = np.empty_like(padded)
-        for first in range(0, len(padded), rows_at_once * width):
-            part = slice(first, first + rows_at_once * width)
-            viewport = (0, 0, width, len(padded[part]) // width)
-            self._toolkit.tables["probes"].write(padded[part])
-            framebuffer.viewport = viewport
-            framebuffer.use()
-            array.render(moderngl.TRIANGLE_STRIP, 4)
-            framebuffer.read_into(values[part], viewport, components=4, dtype="f4")
-        self.work.probes += len(probes)
-        self.count_evaluations(probes[:, 2], 1)
-        return values[: len(probes)]
+    def evaluate(self, x: Floats, y: Floats, regions: Floats) -> Floats:
+        at_once = DRAW_BUDGET // (AT_ONCE * len(self._field.features))
+        at_once = min(max(at_once, 1), TARGET_SIZE[0] * TARGET_SIZE[1])
+        parts = [slice(first, first + at_once) for first in range(0, len(x), at_once)]
+        values = [self._draw(x[part], y[part], regions[part]) for part in parts]
+        self.work.probes += x.size
+        self.count_evaluations(regions, AT_ONCE)
+        return values[0] if len(values) == 1 else np.concatenate(values, axis=1)
+
+    def _draw(self, x: Floats, y: Floats, regions: Floats) -> Floats:
+        # Wide and in whole blocks of 4×4, so that every core and every lane has work.
+        count = len(x)
+        height = 4 * -(-count // (4 * TARGET_SIZE[0]))
+        area = (0, 0, -(-count // height), height)
+        entries = np.empty((3, count, 4), np.float32)
+        entries[0], entries[1], entries[2, :, 0] = x, y, regions
+        self._toolkit.tables["probes"].write(entries)
+        framebuffer = self._toolkit.target("probes", TARGET_SIZE, "f4", AT_ONCE).framebuffer
+        # One triangle of a larger viewport covers the area: along a diagonal, blocks run twice.
+        framebuffer.viewport, framebuffer.scissor = (0, 0, *[2 * TARGET_SIZE[0]] * 2), area
+        framebuffer.use()
+        uniforms = {**self.uniforms, "groupCount": count, "groupsPerRow": area[2]}
+        self._toolkit.prepare(self._variant, uniforms).render(moderngl.TRIANGLES, 3)
+        values = np.empty((AT_ONCE, area[2] * height, 4), np.float32)
+        for attachment, into in enumerate(values):
+            framebuffer.read_into(into, area, components=4, attachment=attachment, dtype="f4")
+        return values[:, :count]
 
     def regions(self, corners: Floats, side: int) -> Floats:
         field, shot = self._field, self._shot

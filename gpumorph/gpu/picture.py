@@ -22,11 +22,15 @@ class Picture:
         self.texture.repeat_x = self.texture.repeat_y = False
         self.texture.filter = (moderngl.LINEAR, moderngl.LINEAR)
         self._has_mipmaps = self._prefilters = False
+        self._base_level = 0
 
-    def use(self, unit: int, prefilter: bool) -> None:
-        if prefilter and not self._has_mipmaps:
+    def use(self, unit: int, base_level: int, prefilter: bool) -> None:
+        if (prefilter or base_level) and not self._has_mipmaps:
             self.texture.build_mipmaps()
-            self._has_mipmaps = True
+            self._has_mipmaps = self._prefilters = True
+        if base_level != self._base_level:
+            self.texture.build_mipmaps(base_level)  # moderngl's only way to set the base
+            self._base_level, self._prefilters = base_level, True
         if prefilter != self._prefilters:
             smaller = moderngl.LINEAR_MIPMAP_LINEAR if prefilter else moderngl.LINEAR
             self.texture.filter = (smaller, moderngl.LINEAR)

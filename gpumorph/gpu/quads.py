@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpumorph.arrays import Flags, Floats, Indices, Size
 
@@ -27,10 +28,14 @@ class Quads:
     def quarters(self, size: Size) -> "Quads":
         """From quads with 5×5 nodes, those of their quarters that hold a pixel."""
         steps = [(0, 0), (1, 0), (0, 1), (1, 1)]
-        nodes = [self.nodes[2 * y : 2 * y + 3, 2 * x : 2 * x + 3] for x, y in steps]
-        cells = (2 * self.cells + np.array(steps)[:, None]).reshape(-1, 2)
+        # Siblings stay together, so that neighbouring fragments loop over the same shortlist.
+        nodes = np.empty((3, 3, 4 * len(self), 4), np.float32)
+        whole, parts = as_items(self.nodes), as_items(nodes)
+        for number, (x, y) in enumerate(steps):
+            parts[..., number::4] = whole[2 * y : 2 * y + 3, 2 * x : 2 * x + 3]
+        cells = (2 * self.cells[:, None] + np.array(steps)).reshape(-1, 2)
         side = self.side // 2
-        every = Quads(side, cells, np.tile(self.regions, 4), np.concatenate(nodes, axis=2))
+        every = Quads(side, cells, self.regions.repeat(4), nodes)
         inside = (cells[:, 0] * side < size[0]) & (cells[:, 1] * side < size[1])
         return every if inside.all() else every.take(inside)
 
@@ -43,6 +48,11 @@ class Quads:
             self.regions,
         )
         return headers
+
+
+def as_items(offsets: Floats) -> NDArray[np.complex128]:
+    """A view of (..., 4) float32 as 16-byte items, which NumPy moves much faster than rows."""
+    return offsets.view(np.complex128)[..., 0]
 
 
 def squared_error(difference: Floats) -> Floats:

@@ -14,7 +14,7 @@ from typing import Protocol
 import numpy as np
 
 from gpumorph.arrays import Floats, Indices, Size
-from gpumorph.gpu.quads import Quads, squared_error
+from gpumorph.gpu.quads import Quads, as_items, squared_error
 from gpumorph.gpu.witnesses import Witnesses
 
 ROOT_SIDE = 128
@@ -26,15 +26,26 @@ SHORTLIST_SIDE = 32
 # so its error is about 1/8 of the miss where the field is smooth and 2/3 of it at a crease.
 PROBE_SHARE = 0.6
 
-# (row, column) of the probes inside a quad.
-_INNER = np.array([(1, 1), (1, 2), (1, 3), (2, 1), (2, 3), (3, 1), (3, 2), (3, 3)]).T
+AT_ONCE = 4  # probes in a group, which one fragment evaluates
+
+# The (row, column) of each group's probes: two groups inside a quad, then its top and left edges.
+# Its bottom and right edges are its neighbours', and are probed only where the picture ends.
+_GROUPS = np.array(
+    [
+        [(1, 1), (1, 2), (1, 3), (2, 1)],
+        [(2, 3), (3, 1), (3, 2), (3, 3)],
+        [(0, 1), (0, 3), (1, 0), (3, 0)],
+        [(4, 1), (4, 3), (4, 1), (4, 3)],
+        [(1, 4), (3, 4), (1, 4), (3, 4)],
+    ]
+)
 
 
 class Probe(Protocol):
     """The field, as the subdivision sees it. All positions are in output pixels."""
 
-    def evaluate(self, probes: Floats) -> Floats:
-        """(N, 4) offsets at (N, 4) rows of x, y, region and a spare."""
+    def evaluate(self, x: Floats, y: Floats, regions: Floats) -> Floats:
+        """(AT_ONCE, G, 4) offsets at (G, AT_ONCE) positions, whose G groups each have a region."""
 
     def regions(self, corners: Floats, side: int) -> Floats:
         """Prepare shortlists for squares with these top-left corners. -1 stands for none."""
@@ -77,9 +88,11 @@ def subdivide(field: Probe, size: Size, ridges: Floats, tolerance: float) -> Sub
 def _roots(field: Probe, size: Size, witnesses: Floats) -> tuple[Quads, Floats]:
     columns, rows = (-(-length // ROOT_SIDE) for length in size)
     lattice = np.indices((2 * rows + 1, 2 * columns + 1))[::-1].reshape(2, -1).T * (ROOT_SIDE / 2)
-    probes = np.full((len(lattice) + len(witnesses), 4), -1, np.float32)
-    probes[:, :2] = np.concatenate([lattice, witnesses])
-    values = field.evaluate(probes)
+    count = len(lattice) + len(witnesses)
+    groups = -(-count // AT_ONCE)
+    probes = np.resize(np.concatenate([lattice, witnesses]), (groups, AT_ONCE, 2))
+    values = field.evaluate(probes[..., 0], probes[..., 1], np.full(groups, -1))
+    values = values.swapaxes(0, 1).reshape(-1, 4)[:count]
     cells = np.indices((rows, columns))[::-1].reshape(2, -1).T
     y, x = np.indices((3, 3, 1))[:2]
     nodes = values[(2 * cells[:, 1] + y) * (2 * columns + 1) + 2 * cells[:, 0] + x]
@@ -116,28 +129,22 @@ def _probe(field: Probe, quads: Quads, index: Indices) -> None:
     """Overwrite the predicted nodes with the field itself, but for edges that must stay."""
     x, y = quads.cells.T + 1
     above, left, below, right = index[y - 1, x], index[y, x - 1], index[y + 1, x], index[y, x + 1]
-    odd = np.array([1, 3])
-    # A quad probes its top and left edges; its bottom and right ones are its neighbours'.
-    groups = [
-        (np.arange(len(quads)), *_INNER),
-        (np.flatnonzero(above != _FINISHED), 0 * odd, odd),
-        (np.flatnonzero(left != _FINISHED), odd, 0 * odd),
-        (np.flatnonzero(below == _OUTSIDE), 0 * odd + 4, odd),
-        (np.flatnonzero(right == _OUTSIDE), odd, 0 * odd + 4),
-    ]
-    origins = np.zeros((len(quads), 1, 4), np.float32)
-    origins[:, 0, :2], origins[:, 0, 2] = quads.cells * quads.side, quads.regions
-    probes, slots = [], []
-    for owners, rows, columns in groups:
-        steps = np.zeros((len(rows), 4), np.float32)
-        steps[:, 0], steps[:, 1] = columns * (quads.side // 4), rows * (quads.side // 4)
-        probes.append((origins.take(owners, axis=0) + steps).reshape(-1, 4))
-        slots.append((owners[:, None] + (5 * rows + columns) * len(quads)).ravel())
-    # Seen as 16-byte items, the four offsets of a node move in one step.
-    nodes = quads.nodes.view(np.complex128)[..., 0]
-    values = field.evaluate(np.concatenate(probes))
-    nodes.reshape(-1)[np.concatenate(slots)] = values.view(np.complex128)[:, 0]
-    has = np.flatnonzero(below >= 0)
-    nodes[4, 1::2][:, has] = nodes[0, 1::2][:, below[has]]
-    has = np.flatnonzero(right >= 0)
-    nodes[1::2, 4][:, has] = nodes[1::2, 0][:, right[has]]
+    count = len(quads)
+    last_row, last_column = np.flatnonzero(below == _OUTSIDE), np.flatnonzero(right == _OUTSIDE)
+    owners = np.concatenate([*[np.arange(count)] * 3, last_row, last_column])
+    steps = (_GROUPS * (quads.side / 4)).repeat([*[count] * 3, len(last_row), len(last_column)], 0)
+    origins = (quads.cells * quads.side).take(owners, axis=0)
+    probes = origins[:, :1] + steps[..., 1], origins[:, 1:] + steps[..., 0]
+    values = as_items(field.evaluate(*probes, quads.regions.take(owners)))
+
+    nodes = as_items(quads.nodes)
+    for group in (0, 1):
+        nodes[*_GROUPS[group].T] = values[:, group * count : (group + 1) * count]
+    top_edge, left_edge = nodes[0, 1::2], nodes[1::2, 0]
+    np.copyto(top_edge, values[:2, 2 * count : 3 * count], where=above != _FINISHED)
+    np.copyto(left_edge, values[2:, 2 * count : 3 * count], where=left != _FINISHED)
+    bottom_edge, right_edge = nodes[4, 1::2], nodes[1::2, 4]
+    np.copyto(bottom_edge, top_edge.take(below.clip(0), axis=1), where=below >= 0)
+    np.copyto(right_edge, left_edge.take(right.clip(0), axis=1), where=right >= 0)
+    outer = values[:2, 3 * count :]
+    bottom_edge[:, last_row], right_edge[:, last_column] = np.split(outer, [len(last_row)], axis=1)

@@ -63,14 +63,14 @@ class Toolkit:
         program.set(uniforms)
         return array
 
-    def target(self, role: str, size: Size, dtype: str) -> Target:
+    def target(self, role: str, size: Size, dtype: str, layers: int = 1) -> Target:
         """The one target that has this role, made anew if its size or depth has changed."""
         old = self._targets.get(role)
         if old and (old.texture.size, old.texture.dtype) == (size, dtype):
             return old
         if old:
             self._targets.pop(role).release()
-        self._targets[role] = Target(self.gl, size, dtype)
+        self._targets[role] = Target(self.gl, size, dtype, layers)
         return self._targets[role]
 
     def release(self) -> None:

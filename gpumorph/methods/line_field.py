@@ -1,6 +1,7 @@
 """The weighted field of a set of lines at one moment. Its twin is shaders/methods/lines.glsl."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,9 +26,9 @@ class LineField:
     direction: Floats  # (L, 2), of unit length
     length: Floats  # (L,)
     log_strength: Floats  # (L,): log2 of the weight's numerator
-    shift: Floats  # (L, 4), and so are the next two
-    along: Floats
-    across: Floats
+    shift: Floats  # (L, 4): to each twin's start
+    turn: Floats  # (L, 4): each twin's direction minus the line's
+    growth: Floats  # (L, 2): each twin's length over the line's, minus 1
     a: float
     b: float
 
@@ -48,8 +49,7 @@ class LineField:
             twin_span / np.maximum(twin_length, ZERO_LENGTH),
         )
         shift = np.where(is_point[:, None], twins.mean(axis=2), twins[:, :, 0]) - start[:, None]
-        along = (twin_span - span[:, None]) / divisor[:, None]
-        across = perp(twin_direction - direction[:, None])
+        turn = twin_direction - direction[:, None]
 
         log_strength = b * p * np.log2(np.maximum(length, 1))
         log_strength += b * np.log2(a + UNIT_DISTANCE) - log_strength.max(initial=0)
@@ -59,11 +59,19 @@ class LineField:
             length,
             log_strength,
             shift.reshape(-1, 4),
-            np.where(is_point, 0, along.reshape(-1, 4)),
-            np.where(is_point, 0, across.reshape(-1, 4)),
+            np.where(is_point, 0, turn.reshape(-1, 4)),
+            np.where(is_point, 0, twin_length[..., 0] / divisor - 1),
             a,
             b,
         )
+
+    @cached_property
+    def along(self) -> Floats:
+        return self.turn + self.growth.repeat(2, axis=1) * (self.turn + np.tile(self.direction, 2))
+
+    @cached_property
+    def across(self) -> Floats:
+        return perp(self.turn.reshape(-1, 2, 2)).reshape(-1, 4)
 
     def coordinates(self, positions: Floats) -> tuple[Floats, Floats, Floats]:
         """For (..., 2) positions: u, v and the distance to each segment, as (..., L)."""
@@ -94,7 +102,7 @@ class LineField:
         return result
 
     def texels(self) -> Floats:
-        """(L, 5, 4), as the shader reads them."""
-        unused = np.zeros_like(self.start)
-        columns = [self.start, self.direction, self.length, self.log_strength, unused]
-        return np.column_stack([*columns, self.shift, self.along, self.across]).reshape(-1, 5, 4)
+        """(L, 4, 4), as the shader reads them."""
+        size = [self.length, self.log_strength, self.growth]
+        columns = [self.start, self.direction, *size, self.shift, self.turn]
+        return np.column_stack(columns).reshape(-1, 4, 4)

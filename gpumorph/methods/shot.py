@@ -48,6 +48,13 @@ class Shot:
         to_images = np.stack([placement.matrix() for placement in self.to_images])
         return Homographies(own.postwarp @ self.to_canvas.matrix(), to_images @ own.prewarps)
 
+    @cached_property
+    def base_levels(self) -> tuple[int, ...]:
+        """For each image, the smallest mipmap that still has the output's resolution."""
+        spans = (self.to_canvas.scale * placement.scale for placement in self.to_images)
+        sides = (min(size) for size in self.image_sizes)
+        return tuple(int(np.log2(max(min(*both), 1))) for both in zip(spans, sides, strict=True))
+
     @property
     def is_projective(self) -> bool:
         form = self.warp.form

@@ -33,22 +33,24 @@ class Picture:
     def release(self) -> None:
         """Nothing to free: the garbage collector does it."""
 
-    def sample(self, at: Floats, dx: Floats, dy: Floats, options: Compositing) -> Floats:
+    def sample(self, at: Floats, dx: Floats, dy: Floats, base: int, options: Compositing) -> Floats:
         """(N, 4) colours at (N, 2) positions, which move by dx and dy from pixel to pixel."""
-        major = np.where((lengths(dx) > lengths(dy))[:, None], dx, dy)
-        long = _footprint(lengths(major))
-        short = np.maximum(_footprint(np.minimum(lengths(dx), lengths(dy))), long / MOST_TAPS)
+        ratio = np.maximum(self.size >> base, 1) / self.size
+        across, down = lengths(dx * ratio), lengths(dy * ratio)
+        major, span = np.where((across > down)[:, None], dx, dy), np.maximum(across, down)
+        long = _footprint(span)
+        short = np.maximum(_footprint(np.minimum(across, down)), long / MOST_TAPS)
         taps = np.ceil(long / short - 0.25)
-        stride = major * ((long - short) / lengths(major).clip(1e-9) / (taps - 1).clip(1))[:, None]
+        stride = major * ((long - short) / span.clip(1e-9) / (taps - 1).clip(1))[:, None]
         total = np.zeros((len(at), 4))
         for tap in range(int(taps.max(initial=1))):
             takes = tap < taps
             position = (at + (tap - (taps[:, None] - 1) / 2) * stride)[takes]
-            total[takes] += self._trilinear(position, np.log2(short[takes]), options)
+            total[takes] += self._trilinear(position, base + np.log2(short[takes]), base, options)
         colors: Floats = total / taps[:, None]
         return colors
 
-    def _trilinear(self, at: Floats, lod: Floats, options: Compositing) -> Floats:
+    def _trilinear(self, at: Floats, lod: Floats, base: int, options: Compositing) -> Floats:
         if options.edges == "mirror":
             at = self.size - np.abs(np.mod(at + 0.5, 2 * self.size) - self.size) - 0.5
         sharp = _catmull_rom if options.filter == "catmull-rom" else _bilinear
@@ -60,7 +62,9 @@ class Picture:
             share = 1 - np.abs(lod - number)
             uses = share > 0
             position = (at[uses] + 0.5) * np.array(level.shape[1::-1]) / self.size - 0.5
-            total[uses] += share[uses, None] * (_bilinear if number else sharp)(level, position)
+            total[uses] += share[uses, None] * (sharp if number == base else _bilinear)(
+                level, position
+            )
         return total
 
 

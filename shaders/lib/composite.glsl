@@ -15,9 +15,6 @@ void emit(vec4 sources, vec2 visibility) {
 #include "lib/sample.glsl"
 
 uniform sampler2D imageA, imageB;
-uniform vec4 sizes, texelSizes; // of A, then of B
-uniform vec2 featherSlopes;
-uniform float color;
 
 // Keeps the weights defined where the only image with any colour weight has no coverage.
 const float LEAST_COVERAGE = 1e-6;
@@ -29,13 +26,15 @@ void emit(vec4 sources, vec2 visibility) {
     // The filter spans one source pixel already; supersampling that again would only blur.
     sources -= (jitter.x * dx + jitter.y * dy) / span.xxyy;
 #endif
-    vec4 a = sampleImage(imageA, Frame(sizes.xy, texelSizes.xy), sources.xy, dx.xy, dy.xy);
-    vec4 b = sampleImage(imageB, Frame(sizes.zw, texelSizes.zw), sources.zw, dx.zw, dy.zw);
+    Frame frameA = frameOf(imageA, sizes.xy, texelSizes.xy);
+    Frame frameB = frameOf(imageB, sizes.zw, texelSizes.zw);
+    vec4 a = sampleImage(imageA, frameA, sources.xy, dx.xy, dy.xy);
+    vec4 b = sampleImage(imageB, frameB, sources.zw, dx.zw, dy.zw);
 
     vec4 beyondEach = abs(sources + 0.5 - 0.5 * sizes) - 0.5 * sizes;
     vec2 beyond = max(beyondEach.xz, beyondEach.yw), coverage = visibility;
 #if defined(EDGES_BLEND)
-    coverage *= clamp(1.0 - beyond * featherSlopes, 0.0, 1.0);
+    coverage *= clamp(1.0 - beyond * blending.xy, 0.0, 1.0);
 #elif defined(EDGES_TRANSPARENT)
     vec2 inside = clamp(1.0 - beyond / span, 0.0, 1.0);
     a *= inside.x;
@@ -44,7 +43,7 @@ void emit(vec4 sources, vec2 visibility) {
 
     // What neither image covers goes to both alike, so there is no seam where the last runs out.
     coverage += 1.0 - max(coverage.x, coverage.y);
-    vec2 weights = max(coverage, LEAST_COVERAGE) * vec2(1.0 - color, color);
+    vec2 weights = max(coverage, LEAST_COVERAGE) * vec2(1.0 - blending.z, blending.z);
     result = mix(toBlendSpace(a), toBlendSpace(b), weights.y / (weights.x + weights.y));
 #ifndef SUPERSAMPLE
     result = finish(result);

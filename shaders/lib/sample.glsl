@@ -1,14 +1,19 @@
 // Reading a premultiplied image between its pixels. Its twin is reference/sampler.py.
 
 struct Frame {
-    vec2 size;
-    vec2 texelSize;
+    vec2 size, texelSize; // of the whole image
+    vec2 baseSize, ratio; // of the base level, which is smaller where the whole output is
 };
+
+Frame frameOf(sampler2D image, vec2 size, vec2 texelSize) {
+    vec2 baseSize = vec2(textureSize(image, 0));
+    return Frame(size, texelSize, baseSize, 1.0 + (baseSize - size) * texelSize);
+}
 
 #if defined(CATMULL_ROM) || defined(PRECISE)
 #define OWN_FILTER
 vec4 texel(sampler2D image, Frame frame, vec2 at) {
-    return texelFetch(image, ivec2(clamp(at, vec2(0.0), frame.size - 1.0)), 0);
+    return texelFetch(image, ivec2(clamp(at, vec2(0.0), frame.baseSize - 1.0)), 0);
 }
 #endif
 
@@ -43,6 +48,7 @@ vec4 trilinear(sampler2D image, Frame frame, vec2 at, float lod) {
     at = frame.size - abs(mod(at + 0.5, 2.0 * frame.size) - frame.size) - 0.5;
 #endif
     vec2 uv = (at + 0.5) * frame.texelSize;
+    at = at * frame.ratio + 0.5 * (frame.ratio - 1.0);
 #if !defined(OWN_FILTER)
     return textureLod(image, uv, lod);
 #elif defined(PREFILTER)
@@ -60,7 +66,7 @@ float footprint(float span) {
 
 // Several taps along the longer axis, so that squeezing one way does not blur the other.
 vec4 sampleImage(sampler2D image, Frame frame, vec2 at, vec2 dx, vec2 dy) {
-    float lx = length(dx), ly = length(dy);
+    float lx = length(dx * frame.ratio), ly = length(dy * frame.ratio);
     float longer = footprint(max(lx, ly));
     float shorter = max(footprint(min(lx, ly)), longer / float(MOST_TAPS));
     float taps = min(ceil(longer / shorter - 0.25), float(MOST_TAPS));

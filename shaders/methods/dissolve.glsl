@@ -1,4 +1,6 @@
 // No warp: both images stay where they are.
-vec4 field(vec2 X, int region) {
-    return vec4(0.0);
+#include "lib/features.glsl"
+
+void field(vec2 X[AT_ONCE], int region, out vec4 offsets[AT_ONCE]) {
+    EACH(k) offsets[k] = vec4(0.0);
 }

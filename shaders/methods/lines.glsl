@@ -1,46 +1,26 @@
-// Beier and Neely's weighted field. Its twin is methods/line_field.py, and
-// methods/line_culling.py lays out the shortlists.
-#include "lib/features.glsl"
+// Beier and Neely's weighted field. Its twin is methods/line_field.py.
+#include "lib/far_lines.glsl"
 
 uniform float a, b;
 
-const int LINE_TEXELS = 5;
-const vec4 NODES = vec4(-0.92387953, -0.38268343, 0.38268343, 0.92387953);
+void field(vec2 X[AT_ONCE], int region, out vec4 offsets[AT_ONCE]) {
+    float weight[AT_ONCE], softness = a, falloff = b;
+    EACH(k) { offsets[k] = vec4(0.0); weight[k] = 0.0; }
+    ivec2 list = region < 0 ? ivec2(0, featureCount) : addFarLines(X, region, offsets, weight);
 
-// The weights of the cubic through the four nodes.
-vec4 lagrange(float x) {
-    vec4 d = x - NODES;
-    return d.yxxx * d.zzyy * d.wwwz
-         / ((NODES - NODES.yxxx) * (NODES - NODES.zzyy) * (NODES - NODES.wwwz));
-}
-
-vec4 field(vec2 X, int region) {
-    vec4 total = vec4(0.0);
-    float totalWeight = 0.0;
-    int first = 0, count = featureCount;
-
-    if (region >= 0) { // start from the far lines' sum, and loop over the near ones only
-        vec4 square = feature(region), near = feature(region + 1);
-        first = region + int(near.x);
-        count = int(near.y);
-        vec2 within = (X - square.xy) * square.z;
-        vec4 wx = lagrange(within.x), wy = lagrange(within.y);
-        for (int row = region + 2; row < region + 22; row += 5, wy = wy.yzwx) {
-            total += wy.x * (wx.x * feature(row) + wx.y * feature(row + 1)
-                           + wx.z * feature(row + 2) + wx.w * feature(row + 3));
-            totalWeight += wy.x * dot(wx, feature(row + 4));
+    for (int i = list.x; i < list.x + 4 * list.y; i += 4) {
+        vec4 line = feature(i);     // start, direction
+        vec4 size = feature(i + 1); // length, log strength, each twin's growth
+        vec4 shift = feature(i + 2), turn = feature(i + 3);
+        vec4 along = turn + size.zzww * (turn + line.zwzw), across = vec4(-1, 1, -1, 1) * turn.yxwz;
+        EACH(k) {
+            vec2 r = X[k] - line.xy;
+            float u = dot(r, line.zw), v = r.y * line.z - r.x * line.w;
+            float dist = length(vec2(u - clamp(u, 0.0, size.x), v));
+            float w = exp2(min(size.y - falloff * log2(softness + dist), 100.0));
+            offsets[k] += w * (shift + u * along + v * across);
+            weight[k] += w;
         }
     }
-
-    for (int i = first; i < first + count * LINE_TEXELS; i += LINE_TEXELS) {
-        vec4 line = feature(i);       // start, direction
-        vec2 size = feature(i + 1).xy; // length, log strength
-        vec2 r = X - line.xy;
-        float u = dot(r, line.zw), v = r.y * line.z - r.x * line.w;
-        float dist = length(vec2(u - clamp(u, 0.0, size.x), v));
-        float w = exp2(min(size.y - b * log2(a + dist), 100.0));
-        total += w * (feature(i + 2) + u * feature(i + 3) + v * feature(i + 4));
-        totalWeight += w;
-    }
-    return total / max(totalWeight, 1e-37);
+    EACH(k) offsets[k] /= max(weight[k], 1e-37);
 }

@@ -78,10 +78,12 @@ class Ripple:
     def __init__(self):
         self.asked = []
 
-    def evaluate(self, probes):
-        self.asked += map(tuple, probes[:, :2].tolist())
-        radius = np.hypot(probes[:, 0] - 200, probes[:, 1] - 150)
-        return (30 * np.exp(-radius / 40) * np.cos(radius / 9))[:, None].repeat(4, axis=1)
+    def evaluate(self, x, y, regions):
+        # A group that is not full is padded with repeats.
+        groups = [set(group) for group in (x + 1j * y).tolist()]
+        self.asked += set().union(*groups) if not self.asked else [p for g in groups for p in g]
+        radius = np.hypot(x - 200, y - 150).T.astype(np.float32)
+        return (30 * np.exp(-radius / 40) * np.cos(radius / 9))[..., None].repeat(4, axis=2)
 
     def regions(self, corners, side):
         return np.full(len(corners), -1, np.float32)

@@ -1,0 +1,45 @@
+// The frame's constants, which each vertex shader hands on as flat inputs. A GPU reads those as
+// fast as uniforms, and Mesa's software rasteriser a third of a frame faster.
+#ifdef VERTEX_STAGE
+#define CONSTANT flat out
+#else
+#define CONSTANT flat in
+#endif
+
+// From output pixels to the plane of the warp, and from there to each image's pixels.
+uniform mat3 postwarp, prewarps[2];
+uniform vec2 jitter; // of this sample from the pixel's centre
+
+CONSTANT vec4 sizes, texelSizes; // of A, then of B
+CONSTANT vec3 blending;          // the slopes of the two feathers, and the colour time
+#ifndef PROJECTIVE
+// The matrices are then scales and shifts: source = pixel * gain + offset * scale + origin.
+CONSTANT vec4 gainsAndScales, origins;
+#elif !defined(PATCH) // which has no inputs to spare
+CONSTANT mat3 toPlaneMatrix, toImageA, toImageB;
+#else
+#define toPlaneMatrix postwarp
+#define toImageA prewarps[0]
+#define toImageB prewarps[1]
+#endif
+
+#ifdef VERTEX_STAGE
+uniform vec4 imageSizes;
+uniform vec2 featherSlopes, outputSize;
+uniform float color;
+
+void passConstants() {
+    sizes = imageSizes;
+    texelSizes = 1.0 / imageSizes;
+    blending = vec3(featherSlopes, color);
+#ifndef PROJECTIVE
+    vec2 scales = vec2(prewarps[0][0].x, prewarps[1][0].x);
+    gainsAndScales = vec4(scales * postwarp[0].x, scales);
+    origins = vec4((prewarps[0] * postwarp[2]).xy, (prewarps[1] * postwarp[2]).xy);
+#elif !defined(PATCH)
+    toPlaneMatrix = postwarp;
+    toImageA = prewarps[0];
+    toImageB = prewarps[1];
+#endif
+}
+#endif
