@@ -156,7 +156,7 @@ class Draw(Drag):
         joint = self._line_end_at(position)
         if joint is None:
             return self.session.twins(self.index, position)
-        twins = np.array([position_of(image, joint) for image in self.before.images])
+        twins: Floats = np.array([position_of(image, joint) for image in self.before.images])
         if np.isnan(twins).any():
             return np.where(
                 np.isnan(twins), self.session.twins(self.index, twins[self.index]), twins

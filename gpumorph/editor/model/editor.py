@@ -38,11 +38,11 @@ class Editor:
     """Joins the session to its gestures, commands, settings and files."""
 
     def __init__(self, predict: Predict, clock: Callable[[], float] = time.monotonic) -> None:
-        self.session = Session(predict)
-        self.gestures = Gestures(self.session)
+        self.session: Session = Session(predict)
+        self.gestures: Gestures = Gestures(self.session)
         self.settings = Settings(self.session)
         self.autosave = Autosave(self.session)
-        self.files = Files(self.session, self.autosave)
+        self.files: Files = Files(self.session, self.autosave)
         self._clock = clock
         self._played_at: float | None = None
 

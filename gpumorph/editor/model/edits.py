@@ -69,7 +69,7 @@ def delete(project: Project, handles: Handles) -> Project:
         )
         for image in project.images
     )
-    chains = (_kept(chain, points) for chain in project.polylines)
+    chains = (_kept_chain(chain, points) for chain in project.polylines)
     return replace(
         project,
         images=tuple(images),
@@ -94,6 +94,13 @@ def _renumbering(count: int, removed: Collection[int]) -> dict[int, int]:
 
 def _kept(indices: Iterable[int], renumbering: dict[int, int]) -> tuple[int, ...]:
     return tuple(renumbering[index] for index in indices if index in renumbering)
+
+
+def _kept_chain(chain: tuple[int, ...], points: dict[int, int]) -> tuple[int, ...]:
+    """The chain bridges the points that are gone, and a closed one stays closed."""
+    kept = _kept(chain, points)
+    lost_its_seam = chain[0] == chain[-1] and chain[0] not in points
+    return (*kept, kept[0]) if lost_its_seam and len(kept) > 2 else kept
 
 
 def _kept_hidden(image: Image, points: dict[int, int]) -> tuple[int | tuple[int, int, int], ...]:

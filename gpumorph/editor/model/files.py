@@ -8,6 +8,7 @@ from gpumorph.arrays import Size
 from gpumorph.editor.model import importing
 from gpumorph.editor.model.autosave import Autosave
 from gpumorph.editor.model.events import Pane
+from gpumorph.editor.model.handles import every_handle
 from gpumorph.editor.model.session import EMPTY, Question, Request, Session
 from gpumorph.errors import InputError
 from gpumorph.io import project_file
@@ -49,7 +50,7 @@ class Files:
             else:
                 path, sizes = None, _measure(map(str, images))
                 project = _extended(EMPTY, images, 0, features, sizes)
-            self._unless_unsaved(lambda: self._start(project, sizes, path))
+            self._unless_unsaved(lambda: self._start_as_saved(project, sizes, path))
 
     def drop(self, paths: Sequence[FilePath], pane: Pane | None = None) -> None:
         """Take files dropped on a pane, or elsewhere.
@@ -104,6 +105,14 @@ class Files:
         self._autosave.flush()
         self._session.requests.append(Request.QUIT)
 
+    def _start_as_saved(self, project: Project, sizes: dict[str, Size], path: Path | None) -> None:
+        """Answering Save may have rewritten the very file that was read before the question."""
+        with self._session.reporting():
+            if path and (current := project_file.load(path)) != project:
+                self.start(current, path)
+            else:
+                self._start(project, sizes, path)
+
     def _start(self, project: Project, sizes: dict[str, Size], path: FilePath | None) -> None:
         self._session.start(project, sizes, None if path is None else Path(absolute(path)))
         self._autosave.flush()
@@ -127,7 +136,8 @@ class Files:
 
     def _unless_unsaved(self, go_on: Callable[[], object]) -> None:
         session = self._session
-        if not session.dirty or not session.project.images:
+        has_work = session.ready or any(map(every_handle, session.project.images))
+        if not (session.dirty and has_work):
             go_on()
             return
         answers = {"Discard": go_on, "Cancel": lambda: None}

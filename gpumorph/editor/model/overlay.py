@@ -40,7 +40,7 @@ def overlay(session: Session, gestures: Gestures, pane: Pane) -> Overlay:
     layers = {}
     for name, kind in KINDS.items():
         points = viewport.to_screen(kind.positions(image))
-        present = np.isfinite(points).all(axis=1)
+        present = np.asarray(np.isfinite(points).all(axis=1))
         links = kind.links(session.project)
         links = links[present[links].all(axis=1)]
         selected = _flags(session.selection, name, len(points))
