@@ -157,8 +157,6 @@ class Draw(Drag):
         if joint is None:
             return self.session.twins(self.index, position)
         twins: Floats = np.array([position_of(image, joint) for image in self.before.images])
-        if np.isnan(twins).any():
-            return np.where(
-                np.isnan(twins), self.session.twins(self.index, twins[self.index]), twins
-            )
+        if (missing := np.isnan(twins)).any():
+            twins[missing] = self.session.twins(self.index, twins[self.index])[missing]
         return twins
