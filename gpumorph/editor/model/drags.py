@@ -146,7 +146,7 @@ class Draw(Drag):
         self.open_end = Handle(LINE_END, 2 * len(self.before.images[0].lines) + 1)
 
     def _half_size(self) -> Floats:
-        return np.array(self.viewport.image_size) / 2
+        return np.array([side / 2 for side in self.viewport.image_size])
 
     def _line_end_at(self, position: Floats) -> Handle | None:
         reach = self._reach / self.viewport.zoom
