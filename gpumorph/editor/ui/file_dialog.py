@@ -181,7 +181,12 @@ class FileDialog:
         io, em, corner = imgui.get_io(), imgui.get_font_size(), imgui.get_cursor_screen_pos()
         flags = imgui.SelectableFlags_.span_all_columns | imgui.SelectableFlags_.allow_double_click
         flags |= imgui.SelectableFlags_.no_auto_close_popups
-        clicked = imgui.selectable(f"##{index}", entry.path in browser.selected, flags)[0]
+        selected = entry.path in browser.selected
+        # A row must look selected while the pointer that chose it is still over it.
+        hovered = imgui.Col_.header if selected else imgui.Col_.header_hovered
+        imgui.push_style_color(imgui.Col_.header_hovered, imgui.get_style_color_vec4(hovered))
+        clicked = imgui.selectable(f"##{index}", selected, flags)[0]
+        imgui.pop_style_color()
         twice = clicked and imgui.is_mouse_double_clicked(0) and not io.key_ctrl
         if clicked:
             browser.click(entry.path, toggle=io.key_ctrl, extend=io.key_shift)
