@@ -13,6 +13,7 @@ from cyclopts import App, CycloptsError, Parameter
 
 from gpumorph import __version__
 from gpumorph.cli.demo import demo
+from gpumorph.cli.edit import edit
 from gpumorph.cli.info import info
 from gpumorph.cli.match import match
 from gpumorph.cli.render import render
@@ -31,7 +32,7 @@ app = App(
     version=__version__,
     default_parameter=Parameter(negative=(), show_default=False),
 )
-for _command in (render, match, demo, info):
+for _command in (render, edit, match, demo, info):
     app.command(_command)
 
 

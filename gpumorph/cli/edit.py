@@ -1,0 +1,45 @@
+"""gpumorph edit"""
+
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from gpumorph.cli import options
+from gpumorph.errors import UsageError
+
+
+def edit(
+    inputs: Annotated[
+        list[Path] | None,
+        Parameter(name="INPUT...", help="A project file, or images. By default it starts empty."),
+    ] = None,
+    /,
+    *,
+    features: options.Features = None,
+    morph: options.MorphOptions = options.AS_IN_PROJECT,
+) -> None:
+    """Place features in a window, and see the morph at once.
+
+    Example: gpumorph edit a.jpg b.jpg
+    """
+    from gpumorph.cli.projects import apply_options, open_project
+    from gpumorph.editor.model.editor import Editor
+    from gpumorph.editor.predict import predict
+    from gpumorph.editor.ui.app import App
+    from gpumorph.project.document import Image, Project
+
+    editor, inputs = Editor(predict), inputs or []
+    path = next((path for path in inputs if path.suffix.lower() == ".json"), None)
+    if path or len(inputs) > 1:
+        project = open_project(inputs, features)
+        editor.files.start(apply_options(project, morph), path)
+        if path:
+            editor.session.saved = project  # What the options changed is not yet in the file.
+    elif features or morph != options.AS_IN_PROJECT:
+        raise UsageError("Options need a project or two images to apply to. Name them too.")
+    elif inputs:
+        editor.files.start(Project((Image(str(inputs[0].absolute())),)))
+    with App(editor) as app:
+        editor.autosave.offer()
+        app.run()

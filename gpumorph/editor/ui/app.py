@@ -1,0 +1,200 @@
+"""The editor's window as a whole, and its loop."""
+
+import json
+import os
+import time
+from pathlib import Path
+from typing import Any, Self
+
+from imgui_bundle import imgui
+
+from gpumorph.editor.model.editor import Editor
+from gpumorph.editor.model.events import Pane
+from gpumorph.editor.model.session import Question
+from gpumorph.editor.preview import Preview
+from gpumorph.editor.ui import layout, theme, widgets
+from gpumorph.editor.ui.dialogs import Dialogs
+from gpumorph.editor.ui.image_pane import ImagePane
+from gpumorph.editor.ui.imgui_host import ImguiHost
+from gpumorph.editor.ui.menu_bar import draw_menu_bar
+from gpumorph.editor.ui.messages import Messages, warnings_shown
+from gpumorph.editor.ui.painter import Painter
+from gpumorph.editor.ui.panels import draw_panels
+from gpumorph.editor.ui.preview_pane import PreviewPane
+from gpumorph.editor.ui.routing import Router
+from gpumorph.editor.ui.status_bar import draw_status_bar
+from gpumorph.editor.ui.timeline_bar import TimelineBar
+from gpumorph.editor.ui.window import Button, Close, Event, Window
+
+DEFAULT_SIZE = (1280, 800)
+_LONGEST_SLEEP = 0.5  # Python sees Ctrl+C only between waits
+_PROGRESS_INTERVAL = 0.1
+_AFTERTHOUGHTS = (0.2, 0.45, 0.7)  # frames this long after an event let tooltips and fades finish
+_SETTLING_PASSES = 3  # imgui takes this many to lay out a new popup and give it the keyboard
+
+
+class App:
+    """`run` it, or drive it: add to `window.events` or change `editor`, and call `run_frame`."""
+
+    def __init__(self, editor: Editor, size: tuple[int, int] = DEFAULT_SIZE) -> None:
+        self.editor = editor
+        self.window = Window(size)
+        self.messages = Messages()
+        self.dialogs = Dialogs(editor, self.messages.add)
+        self.panes = [ImagePane(editor, pane, self.command) for pane in (Pane.A, Pane.B)]
+        self.preview = PreviewPane(editor)
+        self.timeline = TimelineBar(editor, self.command)
+        self.frame_seconds = 0.0
+        self._host = ImguiHost(self.window)
+        self._router = Router(editor, self._host, self.command)
+        self._textures = Preview(self.window.gl)
+        self._painter = Painter(self.window.gl)
+        self._renderer: str = self.window.gl.info["GL_RENDERER"]
+        self._split = layout.DEFAULT_SPLIT
+        self._layout = layout.arrange(self.window.size, self._split)
+        self._widget_held = False
+        self._due: list[float] = []
+        self._reported = ""
+
+    def run(self) -> None:
+        """Draw when something has happened, and sleep otherwise, until the user quits."""
+        window = self.window
+        with warnings_shown(self.messages.add):
+            while not self.dialogs.quitting:
+                patience = self._patience()
+                window.wait(min(patience, _LONGEST_SLEEP))
+                if window.events or window.damaged:
+                    self.run_frame()
+                    self._due = [time.monotonic() + delay for delay in _AFTERTHOUGHTS]
+                elif self.messages.expire() or patience <= _LONGEST_SLEEP:
+                    self._due = [due for due in self._due if due > time.monotonic()]
+                    self.run_frame()
+
+    def run_frame(self) -> None:
+        """Act on every queued event, and show the result."""
+        started, window = time.perf_counter(), self.window
+        window.measure()
+        self.editor.tick()
+        self.messages.expire()
+        if not window.events:
+            self._pass(None)
+        while window.events and not self.dialogs.quitting:
+            self._take(window.events.popleft())
+        window.damaged = False
+        if window.visible:
+            self._paint()
+            self.frame_seconds = time.perf_counter() - started
+            if self.preview.render_seconds is not None:
+                self.preview.pacing.record(self.frame_seconds, self.preview.render_seconds)
+        session = self.editor.session
+        window.set_title(f"{session.name}{'*' if session.dirty else ''} - gpumorph")
+        self._report()
+
+    def command(self, name: str) -> None:
+        """Run a command of the model's table."""
+        if name == "quit" and self.dialogs.export.is_running:
+            answers = {"Quit": self.editor.files.quit, "Cancel": lambda: None}
+            text = "An export is still running. Quit, and abandon it?"
+            self.editor.session.question = Question(text, answers)
+        else:
+            self.editor.run(name)
+
+    def describe(self) -> dict[str, Any]:
+        """What is where, for a script: rectangles are [x, y, width, height] in window pixels."""
+        rects = {
+            "a": self.panes[0].shown,
+            "b": self.panes[1].shown,
+            "preview": self.preview.shown,
+            "timeline": self.timeline.track,
+        }
+        units = self.window.units_per_point
+        return {
+            **{name: rect and [edge * units for edge in rect] for name, rect in rects.items()},
+            "t": self.editor.session.timeline.t,
+            "sharp": self.preview.sharp,
+            "dialog": self.dialogs.name,
+            "exporting": self.dialogs.export.is_running,
+        }
+
+    def close(self) -> None:
+        self.editor.close()
+        self.dialogs.export.close()
+        self._textures.close()
+        self._painter.close()
+        self._host.close()
+        self.window.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _patience(self) -> float:
+        """Seconds until a frame is needed, should nothing happen."""
+        if self.window.damaged:
+            return 0
+        waits = [due - time.monotonic() for due in self._due]
+        if (tick := self.editor.next_tick()) is not None:
+            waits.append(tick if self.window.visible else max(tick, _LONGEST_SLEEP))
+        if self.dialogs.export.is_running:
+            waits.append(_PROGRESS_INTERVAL)
+        return min(waits, default=float("inf"))
+
+    def _take(self, event: Event) -> None:
+        """Each event gets a pass of its own, so none is lost or seen out of order."""
+        dialog = self.dialogs.name
+        if isinstance(event, Close) and dialog != "question":
+            self.editor.gestures.cancel()
+            self.command("quit")
+        self._pass(event)
+        if isinstance(event, Button) or self.dialogs.name != dialog:
+            for _ in range(_SETTLING_PASSES):
+                self._pass(None)
+
+    def _pass(self, event: Event | None) -> None:
+        editor, session = self.editor, self.editor.session
+        areas = self._layout = layout.arrange(self.window.size, self._split)
+        for pane, rect in zip(Pane, (*areas.panes, areas.preview), strict=True):
+            session.viewports[pane].place(*rect)
+        self._host.begin(event)
+        self._router.route(event, areas, modal=self.dialogs.name is not None)
+        draw_menu_bar(editor, areas.status.width, self.command)
+        draw_panels(editor, areas.settings)
+        self.timeline.draw(areas.timeline)
+        for image_pane, rect in zip(self.panes, areas.panes, strict=True):
+            image_pane.draw(rect)
+        self.preview.draw(areas.preview)
+        if (x := widgets.splitter(areas.splitter)) is not None:
+            self._split = min(max(x / areas.status.width, 0.3), 0.85)
+        draw_status_bar(editor, areas.status, self.frame_seconds, self._renderer)
+        self.dialogs.draw()
+        while session.messages:
+            message = session.messages.pop(0)
+            self.messages.add(message.text, error=message.level != "info")
+        self.messages.draw(areas.preview)
+        self._widget_held = imgui.is_any_item_active() and imgui.is_any_mouse_down()
+        self._host.end(crosshair=editor.gestures.pane in (Pane.A, Pane.B) and session.ready)
+
+    def _paint(self) -> None:
+        window, painter, areas = self.window, self._painter, self._layout
+        moving = self.editor.dragging or self.editor.session.timeline.playing or self._widget_held
+        stale = self.preview.render(self._textures, window.gl, window.scale, moving)
+        painter.begin(window.pixels, window.scale, theme.PANEL)
+        for rule in areas.rules:
+            painter.fill(rule, theme.WELL)
+        for pane, rect in zip(self.panes, areas.panes, strict=True):
+            stale |= pane.paint(painter, self._textures, rect, window.scale)
+        self.preview.paint(painter, areas.preview)
+        painter.end()
+        self._host.paint()
+        window.present()
+        window.damaged |= stale
+
+    def _report(self) -> None:
+        if name := os.environ.get("GPUMORPH_EDITOR_LAYOUT"):
+            text = json.dumps(self.describe())
+            if text != self._reported:
+                self._reported, partial = text, Path(f"{name}.partial")
+                partial.write_text(text)
+                partial.replace(name)

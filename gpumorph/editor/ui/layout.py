@@ -1,0 +1,102 @@
+"""Where each part of the window goes, in points."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+MENU_HEIGHT = 36
+HEADER_HEIGHT = 34
+TIMELINE_HEIGHT = 48
+STATUS_HEIGHT = 26
+SETTINGS_HEIGHT = 226
+GAP = 4
+DEFAULT_SPLIT = 0.6
+
+
+class Rect(NamedTuple):
+    x: float
+    y: float
+    width: float
+    height: float
+
+    @classmethod
+    def between(cls, top_left: Iterable[float], bottom_right: Iterable[float]) -> "Rect":
+        left, top, right, bottom = map(float, (*top_left, *bottom_right))
+        return cls(left, top, right - left, bottom - top)
+
+    @property
+    def corners(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        return (self.x, self.y), (self.right, self.bottom)
+
+    @property
+    def right(self) -> float:
+        return self.x + self.width
+
+    @property
+    def bottom(self) -> float:
+        return self.y + self.height
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return self.x + self.width / 2, self.y + self.height / 2
+
+    def contains(self, x: float, y: float) -> bool:
+        return self.x <= x < self.right and self.y <= y < self.bottom
+
+    def inset(self, margin: float) -> "Rect":
+        x, y, width, height = self
+        return Rect(x + margin, y + margin, max(width - 2 * margin, 1), max(height - 2 * margin, 1))
+
+    def clipped(self, other: "Rect") -> "Rect":
+        x, y = max(self.x, other.x), max(self.y, other.y)
+        right, bottom = min(self.right, other.right), min(self.bottom, other.bottom)
+        return Rect(x, y, max(right - x, 0), max(bottom - y, 0))
+
+    def snapped(self, scale: float) -> "Rect":
+        """The nearest that covers whole pixels, at `scale` pixels a point."""
+        x, y, width, height = (round(value * scale) for value in self)
+        return Rect(x / scale, y / scale, max(width, 1) / scale, max(height, 1) / scale)
+
+    def header(self) -> "Rect":
+        """The strip above this one, which holds its title."""
+        return Rect(self.x, self.y - HEADER_HEIGHT, self.width, HEADER_HEIGHT)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The images side by side over the settings, and the preview at full height beside them."""
+
+    panes: tuple[Rect, Rect]
+    settings: Rect
+    splitter: Rect
+    preview: Rect
+    timeline: Rect
+    status: Rect
+
+    @property
+    def rules(self) -> list[Rect]:
+        """The thin lines between the parts."""
+        tops = (MENU_HEIGHT, self.timeline.y, self.status.y)
+        return [Rect(0, top, self.status.width, 1) for top in tops]
+
+
+def arrange(size: tuple[float, float], split: float) -> Layout:
+    """`split` is the share of the width that the two images take. Nothing is ever of no size."""
+    width, height = max(size[0], 320), max(size[1], 240)
+    top = MENU_HEIGHT + HEADER_HEIGHT
+    bottom = round(height) - STATUS_HEIGHT - TIMELINE_HEIGHT
+    pane_width = round((width * split - GAP) / 2)
+    left_width = 2 * pane_width + GAP
+    below = min(SETTINGS_HEIGHT, (bottom - top) // 2)
+    pane_height = bottom - top - below
+    return Layout(
+        panes=(
+            Rect(0, top, pane_width, pane_height),
+            Rect(pane_width + GAP, top, pane_width, pane_height),
+        ),
+        settings=Rect(0, bottom - below, left_width, below),
+        splitter=Rect(left_width, top, GAP, bottom - top),
+        preview=Rect(left_width + GAP, top, width - left_width - GAP, bottom - top),
+        timeline=Rect(0, bottom, width, TIMELINE_HEIGHT),
+        status=Rect(0, bottom + TIMELINE_HEIGHT, width, STATUS_HEIGHT),
+    )

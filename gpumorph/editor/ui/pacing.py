@@ -1,0 +1,30 @@
+"""Trades the preview's resolution for speed while things move."""
+
+BUDGET = 1 / 33  # seconds a frame, with a little to spare at 30 frames a second
+_SHARES = (1.0, 0.75, 0.5, 0.35, 0.25)
+_PATIENCE = 2  # one slow frame may only have compiled a shader
+
+
+class Pacing:
+    """`share` is the preview's resolution during motion, as a share of the sharp one."""
+
+    def __init__(self) -> None:
+        self._level = 0
+        self._late = 0
+        self._early = 0
+
+    @property
+    def share(self) -> float:
+        return _SHARES[self._level]
+
+    def record(self, frame_seconds: float, preview_seconds: float) -> None:
+        """Learn from a moving frame, and the part of it that went into rendering the morph."""
+        self._late = self._late + 1 if frame_seconds > BUDGET else 0
+        # Rendering costs at most in proportion to the area.
+        growth = (_SHARES[max(self._level - 1, 0)] / self.share) ** 2
+        would_fit = frame_seconds + preview_seconds * (growth - 1) < 0.85 * BUDGET
+        self._early = self._early + 1 if would_fit else 0
+        if self._late >= _PATIENCE:
+            self._level, self._late = min(self._level + 1, len(_SHARES) - 1), 0
+        elif self._early >= 4 * _PATIENCE:
+            self._level, self._early = max(self._level - 1, 0), 0

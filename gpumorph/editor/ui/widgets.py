@@ -1,0 +1,161 @@
+"""Small pieces that the panels share."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from imgui_bundle import ImVec2, ImVec4, imgui
+
+from gpumorph.editor.ui import theme
+from gpumorph.editor.ui.layout import Rect
+
+FIXED = (
+    imgui.WindowFlags_.no_decoration
+    | imgui.WindowFlags_.no_move
+    | imgui.WindowFlags_.no_background
+    | imgui.WindowFlags_.no_saved_settings
+    | imgui.WindowFlags_.no_bring_to_front_on_focus
+    | imgui.WindowFlags_.no_focus_on_appearing
+    | imgui.WindowFlags_.no_nav
+    | imgui.WindowFlags_.no_scroll_with_mouse
+)
+_TOOLTIP_WIDTH = 420
+_LABEL_WIDTH = 92
+
+
+@contextmanager
+def region(name: str, rect: Rect, padding: tuple[float, float] = (12, 5)) -> Iterator[None]:
+    """A fixed part of the window. It has no background: the painter's clear is far cheaper."""
+    imgui.set_next_window_pos(ImVec2(rect.x, rect.y))
+    imgui.set_next_window_size(ImVec2(rect.width, rect.height))
+    imgui.push_style_var(imgui.StyleVar_.window_padding, ImVec2(*padding))
+    imgui.push_style_var(imgui.StyleVar_.window_min_size, ImVec2(1, 1))
+    imgui.begin(name, None, FIXED)
+    imgui.pop_style_var(2)
+    try:
+        yield
+    finally:
+        imgui.end()
+
+
+def tooltip(text: str) -> None:
+    """Explain the last widget, once the pointer rests on it."""
+    resting = imgui.is_item_hovered(imgui.HoveredFlags_.for_tooltip)
+    if text and resting and not imgui.is_any_item_active() and imgui.begin_tooltip():
+        imgui.push_text_wrap_pos(_TOOLTIP_WIDTH)
+        imgui.text_unformatted(text)
+        imgui.pop_text_wrap_pos()
+        imgui.end_tooltip()
+
+
+def text(words: str, color: theme.Color = theme.TEXT, *, wrap: bool = False) -> None:
+    imgui.push_style_color(imgui.Col_.text, ImVec4(*color))
+    if wrap:
+        imgui.push_text_wrap_pos(0)
+    imgui.text_unformatted(printable(words))
+    if wrap:
+        imgui.pop_text_wrap_pos()
+    imgui.pop_style_color()
+
+
+def printable(words: str) -> str:
+    """A file name may hold bytes that are not UTF-8, which imgui refuses."""
+    return words.encode("utf-8", "replace").decode()
+
+
+def shortened(words: str, width: float) -> str:
+    """The text, with an ellipsis in place of what does not fit."""
+    words = printable(words)
+    while len(words) > 2 and (needed := imgui.calc_text_size(words).x) > width:
+        keep = min(int(len(words) * max(width, 0) / needed), len(words) - 2)
+        words = words[:keep] + "…"
+    return words
+
+
+def centred(words: str, x: float, y: float, color: theme.Color, size: float = 0) -> None:
+    """One line of text over the pictures, with the middle of its top at (x, y)."""
+    imgui.push_font(None, size or theme.FONT_SIZE)
+    left = round(x - imgui.calc_text_size(words).x / 2)
+    imgui.get_background_draw_list().add_text(ImVec2(left, round(y)), theme.packed(color), words)
+    imgui.pop_font()
+
+
+def caption(words: str, x: float, y: float, color: theme.Color) -> None:
+    """Like `centred`, on a plate that keeps it legible over a picture."""
+    half = imgui.calc_text_size(words).x / 2 + 10
+    plate = theme.packed(theme.WELL, 0.85)
+    imgui.get_background_draw_list().add_rect_filled((x - half, y), (x + half, y + 23), plate, 4)
+    centred(words, x, y + 4, color)
+
+
+def notice(name: str, rect: Rect, words: str, color: theme.Color) -> None:
+    """A paragraph in the middle of a pane that has nothing else to show."""
+    width = min(380, rect.width)
+    height = imgui.calc_text_size(printable(words), wrap_width=width - 24).y + 10
+    with region(name, Rect(rect.centre[0] - width / 2, rect.centre[1] - height / 2, width, height)):
+        text(words, color, wrap=True)
+
+
+def at_right(words: str, color: theme.Color) -> None:
+    """Text at the end of the current row, if there is room for it."""
+    start = imgui.get_window_width() - imgui.calc_text_size(words).x - 14
+    if start > imgui.get_item_rect_max().x - imgui.get_window_pos().x + 8:
+        imgui.same_line(start)
+        text(words, color)
+
+
+def heading(title: str) -> None:
+    imgui.align_text_to_frame_padding()
+    text(title)
+
+
+def splitter(rect: Rect) -> float | None:
+    """An upright bar. Returns the pointer's x while it is dragged."""
+    with region("splitter", rect, (0, 0)):
+        imgui.invisible_button("bar", ImVec2(rect.width, rect.height))
+        if imgui.is_item_hovered() or imgui.is_item_active():
+            imgui.set_mouse_cursor(imgui.MouseCursor_.resize_ew)
+        return imgui.get_mouse_pos().x if imgui.is_item_active() else None
+
+
+def choice(label: str, current: str, options: Mapping[str, str], help: str) -> str | None:
+    """A labelled `combo`."""
+    return combo(field(label, help), current, options, help)
+
+
+def button(
+    label: str, help: str = "", *, lit: bool = False, flat: bool = False, width: float = 0
+) -> bool:
+    """`lit` marks the chosen or the usual one; `flat` has no background until it is hovered."""
+    color = theme.ACCENT_DEEP if lit else theme.CLEAR if flat else theme.FIELD
+    imgui.push_style_color(imgui.Col_.button, ImVec4(*color))
+    imgui.push_style_color(imgui.Col_.button_hovered, ImVec4(*color if lit else theme.FIELD_HOT))
+    pressed = imgui.button(label, ImVec2(width, 0))
+    imgui.pop_style_color(2)
+    if help:
+        tooltip(help)
+    return pressed
+
+
+def field(label: str, help: str) -> str:
+    """Write a label, make the next widget fill the row, and return a name for that widget."""
+    imgui.align_text_to_frame_padding()
+    text(label, theme.MUTED)
+    tooltip(help)
+    imgui.same_line(_LABEL_WIDTH)
+    imgui.set_next_item_width(-1)
+    return f"##{label}"
+
+
+def combo(name: str, current: str, options: Mapping[str, str], help: str) -> str | None:
+    """A list of options, each with its own help or none. Returns one that was newly chosen."""
+    chosen = None
+    if imgui.begin_combo(name, current, imgui.ComboFlags_.height_large):
+        for option, explanation in options.items():
+            if imgui.selectable(option, option == current)[0] and option != current:
+                chosen = option
+            if explanation:
+                tooltip(explanation)
+        imgui.end_combo()
+    else:
+        tooltip(help)
+    return chosen
