@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from gpumorph.gpu.backend import GLBackend
 
 BACKENDS = ("auto", "gl", "numpy")
+DEFAULT_TOLERANCE = 0.5
 LARGEST_TIME = 1e4
 MOST_OUTPUT_PIXELS = 1 << 28
 
@@ -42,7 +43,7 @@ class Renderer:
         self,
         project: Project,
         size: Size | None = None,
-        tolerance: float = 0.5,
+        tolerance: float = DEFAULT_TOLERANCE,
         backend: str = "auto",
         *,
         device: str | int | None = None,

@@ -4,12 +4,10 @@
 #include "field"
 #include "lib/composite.glsl"
 
-flat in int region;
-
 void main() {
     vec2 pixel = outputPixel();
     vec3 plane = postwarp * vec3(pixel, 1.0);
     vec4 offsets[1];
-    field(vec2[1](plane.xy / plane.z), region, offsets);
+    field(vec2[1](plane.xy / plane.z), -1, offsets);
     emit(fieldToSources(pixel, offsets[0]), vec2(1.0));
 }

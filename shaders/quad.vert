@@ -1,45 +1,45 @@
 #version 330 core
-// Four vertices for each quad of a list. A quad's first entry is its top-left pixel, its side
-// and its region. With PATCH, the field at its 3×3 nodes follows.
+// One quad of a list: as a point where points may be that large, or else as four vertices.
+// A quad's first entry is its top-left pixel and its side. With PATCH, the field at its 3×3 nodes
+// follows, and otherwise whatever its fragment shader reads.
 #define VERTEX_STAGE
 #include "lib/constants.glsl"
 #include "lib/table.glsl"
 
 uniform sampler2D quads;
-uniform int firstEntry;
+uniform int firstEntry, entriesEach;
+uniform vec2 viewportSize;
+uniform bool asPoints;
 
+flat out vec3 place;
 #ifdef PATCH
-const int ENTRIES = 10;
-flat out vec3 place;    // top-left pixel, 1 / side
 flat out mat3x4 row0, row1, row2; // the coefficients of 1, u and u², for 1, v and v²
 
-// The coefficients of the parabola through three values at 0, 1/2 and 1.
-mat3x4 parabola(vec4 start, vec4 middle, vec4 end) {
-    vec4 bend = 2.0 * (start + end) - 4.0 * middle;
+// The coefficients of the parabola through three nodes, at 0, 1/2 and 1.
+mat3x4 parabola(int first) {
+    vec4 start = entry(quads, first), end = entry(quads, first + 2);
+    vec4 bend = 2.0 * (start + end) - 4.0 * entry(quads, first + 1);
     return mat3x4(start, end - start - bend, bend);
 }
-
-mat3x4 nodeRow(int first) {
-    return parabola(entry(quads, first), entry(quads, first + 1), entry(quads, first + 2));
-}
 #else
-const int ENTRIES = 1;
-flat out int region;
+flat out int firstValue;
 #endif
 
 void main() {
-    int first = firstEntry + (gl_VertexID >> 2) * ENTRIES;
-    vec4 quad = entry(quads, first);
-    vec2 corner = quad.xy + quad.z * vec2(gl_VertexID & 1, (gl_VertexID >> 1) & 1);
-    gl_Position = vec4(min(corner, outputSize) / outputSize * 2.0 - 1.0, 0.0, 1.0);
+    int first = firstEntry + (asPoints ? gl_VertexID : gl_VertexID >> 2) * entriesEach;
+    vec3 quad = entry(quads, first).xyz;
+    vec2 corner = asPoints ? vec2(0.5) : vec2(gl_VertexID & 1, (gl_VertexID >> 1) & 1);
+    gl_Position = vec4(min((quad.xy + quad.z * corner) / viewportSize, 1.0) * 2.0 - 1.0, 0.0, 1.0);
+    gl_PointSize = quad.z;
     passConstants();
 #ifdef PATCH
     place = vec3(quad.xy, 1.0 / quad.z);
-    mat3x4 top = nodeRow(first + 1), middle = nodeRow(first + 4), bottom = nodeRow(first + 7);
+    mat3x4 top = parabola(first + 1), middle = parabola(first + 4), bottom = parabola(first + 7);
     row0 = top;
     row2 = 2.0 * (top + bottom) - 4.0 * middle;
     row1 = bottom - top - row2;
 #else
-    region = int(quad.w);
+    place = quad;
+    firstValue = first + 1;
 #endif
 }

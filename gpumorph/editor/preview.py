@@ -13,10 +13,11 @@ from gpumorph.gpu.backend import GLBackend
 from gpumorph.io.images import read_image
 from gpumorph.io.pixels import full_scale
 from gpumorph.project.document import Project
-from gpumorph.renderer import Renderer
+from gpumorph.renderer import DEFAULT_TOLERANCE, Renderer
 
 VIEWS = {name: view.help for name, view in VIEW_TABLE.items()}
 KEPT_PICTURES = 4
+DRAFT_TOLERANCE = 2.0
 
 
 class _LiveRenderer(Renderer):
@@ -52,9 +53,10 @@ class Preview:
         color: float | None = None,
         view: str = "morph",
         size: Size,
+        draft: bool = False,
     ) -> moderngl.Texture:
         """The whole canvas, opaque. The texture is valid until the next call."""
-        request = (project, t, shape, color, view, size)
+        request = (project, t, shape, color, view, size, draft)
         if self._last and self._last[0] == request:
             return self._last[1]
         self._last = None
@@ -63,6 +65,7 @@ class Preview:
         elif self._renderer.project is not project:
             self._renderer.project = project
         self._renderer.size = size
+        self._renderer.tolerance = DRAFT_TOLERANCE if draft else DEFAULT_TOLERANCE
         self._last = request, VIEW_TABLE[view].draw(self._renderer.moment(t, shape, color))
         return self._last[1]
 

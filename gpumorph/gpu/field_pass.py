@@ -1,6 +1,6 @@
 """Drawing a field: as subdivided patches, or exactly at every pixel."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import moderngl
@@ -18,8 +18,9 @@ from gpumorph.gpu.field_probe import (
     Work,
     plane_tolerance,
 )
-from gpumorph.gpu.quads import Quads
-from gpumorph.gpu.subdivision import subdivide
+from gpumorph.gpu.quads import Quads, as_items
+from gpumorph.gpu.shaders import Variant
+from gpumorph.gpu.subdivision import Subdivision, subdivide
 from gpumorph.gpu.toolkit import Toolkit
 from gpumorph.methods.shot import Shot
 from gpumorph.methods.warp import Field
@@ -30,86 +31,103 @@ LEAST_TOLERANCE = 0.005
 PATCH_ENTRIES = 10
 
 
+@dataclass(frozen=True)
+class _Run:
+    """Consecutive quads of the table, drawn with one program."""
+
+    variant: Variant
+    first_entry: int
+    entries_each: int
+    count: int
+
+
 class FieldPass:
     def __init__(self, toolkit: Toolkit) -> None:
         self._toolkit = toolkit
         self._indices = toolkit.buffer()
         self._indexed_quads = 0
-        software = toolkit.context.is_software
-        self.cull_from = CULL_FROM_IN_SOFTWARE if software else CULL_FROM_ON_A_GPU
+        context = toolkit.context
+        self.cull_from = CULL_FROM_IN_SOFTWARE if context.is_software else CULL_FROM_ON_A_GPU
+        # In software a square point is much cheaper than two triangles. GPUs limit points' size.
+        self.as_points = "llvmpipe" in context.renderer
         self.work = Work()
-        self.outlines: Floats = np.zeros((0, 4))  # the last frame's quads: x, y, side, region
+        self.outlines: Floats = np.zeros((0, 4))  # the last frame's quads: x, y and side
 
     def prepare(self, shot: Shot, style: Style, field: Field) -> Drawing:
         count = len(field.features)
         probe = FieldProbe(self._toolkit, shot, field, style.uniforms, count >= self.cull_from)
-        patches = np.zeros((0, PATCH_ENTRIES, 4), np.float32)
-        plain, filter_exact = 0, True
-        if not count:
-            exact, filter_exact = _tiles(shot, max(shot.size)), _still_shrinks(shot, style)
-        elif shot.tolerance < LEAST_TOLERANCE:
-            exact = _tiles(shot, TILE_SIDE)
+        self.work = probe.work
+        per_pixel = not count or shot.tolerance < LEAST_TOLERANCE
+        if per_pixel:
+            runs = self._list_tiles(shot, style, field)
         else:
             ridges = transform(np.linalg.inv(shot.homographies.postwarp), field.ridges)
-            parts = subdivide(probe, shot.size, ridges, plane_tolerance(shot))
-            exact = parts.exact.headers()
-            patches, plain = _pack(shot, style, [quads for quads in parts.patches if len(quads)])
-
-        area = int(exact[0, 2]) ** 2 if len(exact) else 1
-        probe.count_evaluations(exact[:, 3], area)
-        probe.work.patches, probe.work.exact_pixels = len(patches), area * len(exact)
-        self.work, self.outlines = probe.work, np.concatenate([patches[:, 0], exact])
-        # The exact quads follow the patches in the same table, at one entry each.
-        first_exact = PATCH_ENTRIES * len(patches)
-        self._toolkit.tables["quads"].write(np.concatenate([patches.reshape(-1, 4), exact]))
-        self._index(max(len(patches), len(exact)))
-        batch = max(DRAW_BUDGET // (area * max(count, 1)), 1)
+            runs = self._list_parts(
+                shot, style, subdivide(probe, shot.size, ridges, plane_tolerance(shot))
+            )
+        # A point whose centre leaves the viewport is dropped, so that overhangs the target.
+        viewport = (shot.size[0] + TILE_SIDE, shot.size[1] + TILE_SIDE)
+        fits = max(viewport) <= self._toolkit.context.limits["max_viewport_size"]
+        as_points = self.as_points and fits and count > 0
+        viewport = viewport if as_points else shot.size
 
         def draw(uniforms: dict[str, Any]) -> None:
-            uniforms = {**probe.uniforms, **uniforms, "firstEntry": 0}
-            for prefilter, first, end in ((False, 0, plain), (True, plain, len(patches))):
-                self._draw(style, "patch", prefilter, "", uniforms, first, end)
-            uniforms["firstEntry"] = first_exact
-            for first, end in _batches(len(exact), batch):
-                self._draw(style, "field", filter_exact, field.shader, uniforms, first, end)
-                if end < len(exact):
-                    self._toolkit.gl.finish()
+            gl = self._toolkit.gl
+            gl.enable(moderngl.PROGRAM_POINT_SIZE)
+            gl.viewport = (0, 0, *viewport)
+            placing = {"viewportSize": viewport, "asPoints": as_points}
+            for number, run in enumerate(runs):
+                if per_pixel and number:
+                    gl.finish()
+                self._draw(style, run, probe.uniforms | uniforms | placing)
+            gl.viewport = (0, 0, *shot.size)
 
         return Drawing(draw)
 
-    def _draw(
-        self,
-        style: Style,
-        name: str,
-        prefilter: bool,
-        field: str,
-        uniforms: dict[str, Any],
-        first: int,
-        end: int,
-    ) -> None:
-        # Prepared even for no quads, so that no later frame stops to compile it.
-        array = self._toolkit.prepare(
-            style.variant(name, prefilter, field), uniforms, self._indices
+    def _list_tiles(self, shot: Shot, style: Style, field: Field) -> list[_Run]:
+        count = len(field.features)
+        side = TILE_SIDE if count else max(shot.size)
+        x, y = np.meshgrid(*(np.arange(0, length, side) for length in shot.size))
+        self.outlines = np.stack(np.broadcast_arrays(x, y, side, 0.0), axis=-1).reshape(-1, 4)
+        self._toolkit.tables["quads"].write(self.outlines)
+        self.work.exact_pixels = shot.size[0] * shot.size[1]
+        self.work.feature_evaluations = count * self.work.exact_pixels
+        variant = style.variant("field", count > 0 or _still_shrinks(shot, style), field.shader)
+        batch = max(DRAW_BUDGET // (side * side * max(count, 1)), 1)
+        firsts = range(0, x.size, batch)
+        return [_Run(variant, first, 1, min(batch, x.size - first)) for first in firsts]
+
+    def _list_parts(self, shot: Shot, style: Style, parts: Subdivision) -> list[_Run]:
+        patches, plain = _pack(shot, style, parts.patches)
+        listed = np.concatenate([parts.exact.headers()[:, None], parts.exact_values], axis=1)
+        self._toolkit.tables["quads"].write(
+            np.concatenate([patches.reshape(-1, 4), listed.reshape(-1, 4)])
         )
-        if end > first:
-            style.bind_images(prefilter)
-            array.render(moderngl.TRIANGLES, 6 * (end - first), 6 * first)
+        self.outlines = np.concatenate([patches[:, 0], listed[:, 0]])
+        self.work.patches, self.work.exact_pixels = len(patches), parts.exact_values.size // 4
+        each = PATCH_ENTRIES
+        return [
+            _Run(style.variant("patch", False), 0, each, plain),
+            _Run(style.variant("patch", True), each * plain, each, len(patches) - plain),
+            _Run(style.variant("listed", True), each * len(patches), listed.shape[1], len(listed)),
+        ]
 
-    def _index(self, quads: int) -> None:
-        if quads > self._indexed_quads:
-            self._indexed_quads = 2 * quads
-            corners = 4 * np.arange(2 * quads)[:, None] + np.array([0, 1, 2, 2, 1, 3])
+    def _draw(self, style: Style, run: _Run, uniforms: dict[str, Any]) -> None:
+        uniforms = uniforms | {"firstEntry": run.first_entry, "entriesEach": run.entries_each}
+        as_points = uniforms["asPoints"]
+        # Prepared even for no quads, so that no later frame stops to compile it.
+        array = self._toolkit.prepare(run.variant, uniforms, None if as_points else self._indices)
+        if not run.count:
+            return
+        style.bind_images("PREFILTER" in run.variant.options)
+        if as_points:
+            array.render(moderngl.POINTS, run.count)
+            return
+        if run.count > self._indexed_quads:
+            self._indexed_quads = 2 * run.count
+            corners = 4 * np.arange(self._indexed_quads)[:, None] + np.array([0, 1, 2, 2, 1, 3])
             refill(self._indices, corners.astype(np.uint32))
-
-
-def _batches(count: int, size: int) -> Iterator[tuple[int, int]]:
-    for first in range(0, max(count, 1), size):
-        yield first, min(first + size, count)
-
-
-def _tiles(shot: Shot, side: int) -> Floats:
-    x, y = np.meshgrid(*(np.arange(0, length, side) for length in shot.size))
-    return np.stack(np.broadcast_arrays(x, y, side, -1), axis=-1).reshape(-1, 4).astype(np.float32)
+        array.render(moderngl.TRIANGLES, 6 * run.count)
 
 
 def _still_shrinks(shot: Shot, style: Style) -> bool:
@@ -123,20 +141,27 @@ def _still_shrinks(shot: Shot, style: Style) -> bool:
 
 def _pack(shot: Shot, style: Style, levels: list[Quads]) -> tuple[Floats, int]:
     """The patches as the shader reads them, and how many lead that need no prefilter."""
-    if not levels:
-        return np.zeros((0, PATCH_ENTRIES, 4), np.float32), 0
     headers = np.concatenate([quads.headers() for quads in levels])
-    nodes = np.concatenate([quads.nodes for quads in levels], axis=2)
+    entries = np.empty((PATCH_ENTRIES, len(headers), 4), np.float32)
+    nodes = entries[1:].reshape(3, 3, len(headers), 4)
+    entries[0] = headers
+    np.concatenate([quads.nodes for quads in levels], axis=2, out=nodes)
     shrinks = _shrinks(shot, style, headers, nodes)
-    entries = np.concatenate([headers[None], nodes.reshape(9, -1, 4)])
     order = np.argsort(shrinks, kind="stable")
-    return entries.swapaxes(0, 1).take(order, axis=0), len(order) - int(np.count_nonzero(shrinks))
+    packed = np.ascontiguousarray(as_items(entries).T).take(order, axis=0)
+    return packed[..., None].view(np.float32), len(order) - int(np.count_nonzero(shrinks))
 
 
 def _shrinks(shot: Shot, style: Style, headers: Floats, nodes: Floats) -> Flags:
-    """The patches that need the prefilter, judged along their four edges."""
-    side = headers[:, 2:3]
-    steps = np.array([[[0, 0], [1, 0]], [[0, 1], [1, 1]]], np.float32)[:, :, None]
-    corners = shot.field_sources(headers[:, :2] + steps * side, nodes[::2, ::2])
-    dx, dy = (corners[:, 1] - corners[:, 0]) / side, (corners[1] - corners[0]) / side
-    return np.asarray(np.logical_or(*style.needs_prefilter(dx, dy)))
+    """The patches that need the prefilter, judged along their two middle lines."""
+    side = headers[:, 2].repeat(4).reshape(-1, 4)
+    if shot.is_projective:
+        steps = np.array([[0, 0.5], [1, 0.5], [0.5, 0], [0.5, 1]])[:, None]
+        ends = nodes[[1, 1, 0, 2], [0, 2, 1, 1]]
+        left, right, top, bottom = shot.field_sources(headers[:, :2] + steps * side[:, :1], ends)
+        return style.needs_prefilter((right - left) / side, (bottom - top) / side)
+    scales = np.repeat([placement.scale for placement in shot.to_images], 2).astype(np.float32)
+    across = np.array([1, 0, 1, 0], np.float32) * shot.to_canvas.scale
+    dx = ((nodes[1, 2] - nodes[1, 0]) / side + across) * scales
+    dy = ((nodes[2, 1] - nodes[0, 1]) / side + across[::-1]) * scales
+    return style.needs_prefilter(dx, dy)

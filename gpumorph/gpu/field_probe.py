@@ -16,8 +16,9 @@ from gpumorph.methods.warp import Field
 TARGET_SIZE = (1024, 32)
 # Features times fragments in one draw. Drivers reset a GPU that stays in one draw for seconds.
 DRAW_BUDGET = 1 << 28
-# The share of the tolerance that a shortlist may use up.
-CULLING_SHARE = 0.3
+# The share of the tolerance that a shortlist may use up. Its bound takes every line at its worst
+# and all of them erring the same way, so what it really uses is far less.
+CULLING_SHARE = 0.5
 # The host builds the shortlists, so they pay from fewer features where shaders are slow too.
 CULL_FROM_IN_SOFTWARE, CULL_FROM_ON_A_GPU = 64, 1024
 
@@ -26,7 +27,7 @@ CULL_FROM_IN_SOFTWARE, CULL_FROM_ON_A_GPU = 64, 1024
 class Work:
     """What one frame of a field cost, for the benchmarks."""
 
-    probes: int = 0
+    probes: int = 0  # with the exact pixels of a subdivision
     feature_evaluations: int = 0
     patches: int = 0
     exact_pixels: int = 0
@@ -51,7 +52,8 @@ class FieldProbe:
         parts = [slice(first, first + at_once) for first in range(0, len(x), at_once)]
         values = [self._draw(x[part], y[part], regions[part]) for part in parts]
         self.work.probes += x.size
-        self.count_evaluations(regions, AT_ONCE)
+        counts = self._region_counts[np.searchsorted(self._region_starts, regions)]
+        self.work.feature_evaluations += AT_ONCE * int(counts.sum())
         return values[0] if len(values) == 1 else np.concatenate(values, axis=1)
 
     def _draw(self, x: Floats, y: Floats, regions: Floats) -> Floats:
@@ -90,13 +92,6 @@ class FieldProbe:
         self._region_counts = np.append(len(field.features), lists.counts)
         self.work.feature_evaluations += lists.evaluations
         return self._region_starts[1:].astype(np.float32)
-
-    def count_evaluations(self, regions: Floats, each: int) -> None:
-        if len(self._region_counts) == 1:
-            total = len(regions) * self._region_counts[0]
-        else:
-            total = self._region_counts[np.searchsorted(self._region_starts, regions)].sum()
-        self.work.feature_evaluations += each * int(total)
 
 
 def plane_tolerance(shot: Shot) -> float:

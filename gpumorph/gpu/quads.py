@@ -42,11 +42,7 @@ class Quads:
     def headers(self) -> Floats:
         """(Q, 4), as shaders/quad.vert reads them."""
         headers = np.empty((len(self), 4), np.float32)
-        headers[:, :2], headers[:, 2], headers[:, 3] = (
-            self.cells * self.side,
-            self.side,
-            self.regions,
-        )
+        headers[:, :2], headers[:, 2:] = self.cells * self.side, self.side
         return headers
 
 

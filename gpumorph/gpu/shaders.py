@@ -22,6 +22,7 @@ PASSES = {
     "mesh": ("mesh.vert", ()),
     "patch": ("quad.vert", ("PATCH",)),
     "field": ("quad.vert", ()),
+    "listed": ("quad.vert", ()),
     "probe": ("cover.vert", ()),
     "resolve": ("cover.vert", ()),
     "explain": ("cover.vert", ()),

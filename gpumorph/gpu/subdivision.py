@@ -17,15 +17,18 @@ from gpumorph.arrays import Floats, Indices, Size
 from gpumorph.gpu.quads import Quads, as_items, squared_error
 from gpumorph.gpu.witnesses import Witnesses
 
-ROOT_SIDE = 128
+ROOT_SIDES = (128, 64, 32)  # the largest of these that gives the output FEWEST_ROOTS
+FEWEST_ROOTS = 60
 # A quad this small that still fails is cheaper to evaluate at every pixel than to split.
 LAST_SIDE = 8
 # Quads that reach this level get a shortlist of features, which their quarters inherit.
 SHORTLIST_SIDE = 32
 # The share of the tolerance that probes may miss by. What is drawn interpolates the probes too,
 # so its error is about 1/8 of the miss where the field is smooth and 2/3 of it at a crease.
-PROBE_SHARE = 0.6
+PROBE_SHARE = 0.75
+CROWDED_SHARE = 0.5  # the same, near two features or more
 
+WITNESS_SHARE = 0.4  # and for the error of what is drawn, on a feature
 AT_ONCE = 4  # probes in a group, which one fragment evaluates
 
 # The (row, column) of each group's probes: two groups inside a quad, then its top and left edges.
@@ -54,12 +57,12 @@ class Probe(Protocol):
 @dataclass(frozen=True)
 class Subdivision:
     patches: list[Quads]  # with 3×3 nodes
-    exact: Quads  # to be evaluated at every pixel
+    exact: Quads  # those that no patch could follow
+    exact_values: Floats  # (quad, pixel, 4)
 
 
 def subdivide(field: Probe, size: Size, ridges: Floats, tolerance: float) -> Subdivision:
     """Cover an output with quads. `tolerance` is in the units of the field's offsets."""
-    limit = (PROBE_SHARE * tolerance) ** 2
     witnesses = Witnesses(ridges, size)
     quads, witnesses.values = _roots(field, size, witnesses.positions)
     patches = []
@@ -75,19 +78,25 @@ def subdivide(field: Probe, size: Size, ridges: Floats, tolerance: float) -> Sub
         predicted = _refine(quads.nodes)
         quads = Quads(quads.side, quads.cells, quads.regions, predicted.copy())
         _probe(field, quads, index)
-        passes = squared_error(quads.nodes - predicted).max(axis=(0, 1)) <= limit
-
-        passes[witnesses.refute(quads, index, limit)] = False
+        touched = witnesses.touched(quads, index)
+        shares = np.where(witnesses.crowded(quads, touched), CROWDED_SHARE, PROBE_SHARE)
+        passes = (
+            squared_error(quads.nodes - predicted).max(axis=(0, 1)) <= (shares * tolerance) ** 2
+        )
+        passes[witnesses.refute(quads, touched, (WITNESS_SHARE * tolerance) ** 2)] = False
         patches.append(quads.take(passes).quarters(size))
         failed = quads.take(~passes)
         if quads.side == LAST_SIDE or not len(failed):
-            return Subdivision(patches, failed)
+            return Subdivision(patches, failed, _every_pixel(field, failed))
         quads = failed.quarters(size)
 
 
 def _roots(field: Probe, size: Size, witnesses: Floats) -> tuple[Quads, Floats]:
-    columns, rows = (-(-length // ROOT_SIDE) for length in size)
-    lattice = np.indices((2 * rows + 1, 2 * columns + 1))[::-1].reshape(2, -1).T * (ROOT_SIDE / 2)
+    side = next(
+        (s for s in ROOT_SIDES if size[0] * size[1] >= FEWEST_ROOTS * s * s), ROOT_SIDES[-1]
+    )
+    columns, rows = (-(-length // side) for length in size)
+    lattice = np.indices((2 * rows + 1, 2 * columns + 1))[::-1].reshape(2, -1).T * (side / 2)
     count = len(lattice) + len(witnesses)
     groups = -(-count // AT_ONCE)
     probes = np.resize(np.concatenate([lattice, witnesses]), (groups, AT_ONCE, 2))
@@ -96,9 +105,20 @@ def _roots(field: Probe, size: Size, witnesses: Floats) -> tuple[Quads, Floats]:
     cells = np.indices((rows, columns))[::-1].reshape(2, -1).T
     y, x = np.indices((3, 3, 1))[:2]
     nodes = values[(2 * cells[:, 1] + y) * (2 * columns + 1) + 2 * cells[:, 0] + x]
-    return Quads(ROOT_SIDE, cells, np.full(len(cells), -1, np.float32), nodes), values[
-        len(lattice) :
-    ]
+    return Quads(side, cells, np.full(len(cells), -1, np.float32), nodes), values[len(lattice) :]
+
+
+def _every_pixel(field: Probe, quads: Quads) -> Floats:
+    """Fill in the pixels between the 5×5 nodes of the smallest quads, which are 2 px apart."""
+    values = np.empty((len(quads), LAST_SIDE, LAST_SIDE, 4), np.float32)
+    if len(quads):
+        rows, columns = np.nonzero((np.indices((LAST_SIDE, LAST_SIDE)) % 2).any(axis=0))
+        x, y = (quads.cells * LAST_SIDE).T[..., None] + np.array([columns, rows])[:, None]
+        regions = quads.regions.repeat(len(rows) // AT_ONCE)
+        found = field.evaluate(x.reshape(-1, AT_ONCE), y.reshape(-1, AT_ONCE), regions)
+        as_items(values)[:, rows, columns] = as_items(found).T.reshape(len(quads), -1)
+        as_items(values)[:, ::2, ::2] = as_items(quads.nodes)[:4, :4].transpose(2, 0, 1)
+    return values.reshape(len(quads), LAST_SIDE**2, 4)
 
 
 _FINISHED, _OUTSIDE = -1, -2

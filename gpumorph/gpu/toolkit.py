@@ -26,7 +26,8 @@ class Toolkit:
         self.context = context
         self.gl = context.gl
         self._owned = ExitStack()
-        self._programs: dict[Variant, tuple[Program, moderngl.VertexArray]] = {}
+        self._programs: dict[Variant, Program] = {}
+        self._arrays: dict[tuple[Variant, bool], moderngl.VertexArray] = {}
         self._targets: dict[str, Target] = {}
         self.tables = {
             name: self.own(Table(self.gl, UNITS[name])) for name in ("features", "probes", "quads")
@@ -52,16 +53,17 @@ class Toolkit:
         A vertex is three vec4, for the attributes at locations 0 to 2.
         """
         if variant not in self._programs:
-            program = Program(self.gl, variant)
-            self.own(program.handle)
+            self._programs[variant] = Program(self.gl, variant)
+            self.own(self._programs[variant].handle)
+        program, key = self._programs[variant], (variant, indices is None)
+        if key not in self._arrays:
             array = self.gl.vertex_array(program.handle, [], indices, 4)
             if vertices:
                 for location in range(3):
                     array.bind(location, "f", vertices, "4f", offset=16 * location, stride=48)
-            self._programs[variant] = program, self.own(array)
-        program, array = self._programs[variant]
+            self._arrays[key] = self.own(array)
         program.set(uniforms)
-        return array
+        return self._arrays[key]
 
     def target(self, role: str, size: Size, dtype: str, layers: int = 1) -> Target:
         """The one target that has this role, made anew if its size or depth has changed."""

@@ -17,7 +17,7 @@ def errors(project, t=0.5, tolerance=0.5):
         return worst_distance(renderer.maps(t), exact), renderer._backend.fields.work, exact
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("seed", "t"), [(0, 0.1), (1, 0.9), (2, 0.5)])
 @pytest.mark.parametrize(
     ("count", "reach", "parameters"),
     [
@@ -31,9 +31,19 @@ def errors(project, t=0.5, tolerance=0.5):
     ],
     ids=str,
 )
-def test_random_lines(count, reach, parameters, seed):
+def test_random_lines(count, reach, parameters, seed, t):
     lines = random_lines(count, SIZE, seed, reach, motion=min(reach / 2, 0.04))
-    assert errors(project_of("lines", lines=lines, **parameters), t=0.1 + 0.4 * seed)[0] < 0.5
+    assert errors(project_of("lines", lines=lines, **parameters), t)[0] < 0.5
+
+
+@pytest.mark.parametrize("tolerance", [0, 0.5])
+def test_triangles_draw_the_same_quads_as_points(tolerance):
+    project = project_of("lines", lines=random_lines(9, SIZE))
+    with render(project, [flat((0, 0, 0), SIZE)] * 2, tolerance=tolerance) as renderer:
+        renderer._backend.fields.as_points = False
+        maps = renderer.maps(0.3)
+    with render(project, [flat((0, 0, 0), SIZE)] * 2, tolerance=tolerance) as renderer:
+        assert np.array_equal(renderer.maps(0.3), maps)
 
 
 @pytest.mark.parametrize("count", [5, 80])
@@ -48,7 +58,7 @@ def test_far_lines_are_culled():
     lines = random_lines(400, SIZE, reach=0.01, motion=0.004)
     error, work, _ = errors(project_of("lines", lines=lines))
     assert error < 0.5
-    assert work.feature_evaluations < 0.5 * 400 * (work.probes + work.exact_pixels)
+    assert work.feature_evaluations < 0.5 * 400 * work.probes
 
 
 @pytest.mark.parametrize(("names", "a"), [(("001", "003"), 1), (("006", "008"), 0.01)])

@@ -95,6 +95,7 @@ class PreviewPane:
                 color=line.color,
                 view=self.view,
                 size=_scaled(size, share),
+                draft=not self.sharp,
             )
             self._problem, self._notes = "", preview.notes
         except MorphError as error:
@@ -128,7 +129,7 @@ class PreviewPane:
 
     def _draw_welcome(self, rect: Rect) -> None:
         x, y = rect.centre
-        width = min(370, rect.width - 16)
+        width = min(400, rect.width - 16)
         with widgets.region("welcome", Rect(x - width / 2, y - 130, width, 260).clipped(rect)):
             imgui.push_font(None, 24)
             widgets.text("Make a morph")
