@@ -11,7 +11,7 @@ from gpumorph.arrays import Size
 from gpumorph.editor.views import VIEW_TABLE, Moment
 from gpumorph.gpu.backend import GLBackend
 from gpumorph.io.images import read_image
-from gpumorph.io.pixels import full_scale
+from gpumorph.methods.pixels import quantized, white
 from gpumorph.project.document import Project
 from gpumorph.renderer import DEFAULT_TOLERANCE, Renderer
 
@@ -71,7 +71,8 @@ class Preview:
 
     def picture(self, path: str, width_on_screen: float) -> moderngl.Texture:
         """An image for a pane, reduced so that plain bilinear sampling does not alias."""
-        self._pictures[path] = self._pictures.pop(path, None) or _PanePicture(self._gl, path)
+        known = path in self._pictures
+        self._pictures[path] = self._pictures.pop(path) if known else _PanePicture(self._gl, path)
         while len(self._pictures) > KEPT_PICTURES:
             self._pictures.pop(next(iter(self._pictures))).release()
         return self._pictures[path].texture(width_on_screen)
@@ -89,7 +90,7 @@ class _PanePicture:
         self._gl = gl
         pixels = read_image(path)
         if pixels.dtype != np.uint8:
-            pixels = np.rint(pixels * np.float32(255 / full_scale(pixels.dtype))).astype(np.uint8)
+            pixels = quantized(pixels / np.float32(white(pixels.dtype)), np.dtype(np.uint8))
         self._image = Image.fromarray(pixels)
         self._least_reduction = math.ceil(max(self._image.size) / gl.info["GL_MAX_TEXTURE_SIZE"])
         self._textures: dict[int, moderngl.Texture] = {}

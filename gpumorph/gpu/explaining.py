@@ -1,5 +1,7 @@
 """Passes that draw over a finished frame, to show how it came about."""
 
+from typing import Any
+
 import moderngl
 import numpy as np
 
@@ -64,6 +66,7 @@ def _mark(
         target.framebuffer.use()
         gl = toolkit.gl
         gl.enable_only(moderngl.BLEND)
-        gl.blend_func = gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA, gl.ZERO, gl.ONE
+        keep_alpha: Any = gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA, gl.ZERO, gl.ONE
+        gl.blend_func = keep_alpha
         uniforms = {"outputSize": target.texture.size, "ink": ink}
         toolkit.prepare(Variant("marks"), uniforms).render(mode, positions.size // 2)

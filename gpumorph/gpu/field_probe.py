@@ -66,7 +66,8 @@ class FieldProbe:
         self._toolkit.tables["probes"].write(entries)
         framebuffer = self._toolkit.target("probes", TARGET_SIZE, "f4", AT_ONCE).framebuffer
         # One triangle of a larger viewport covers the area: along a diagonal, blocks run twice.
-        framebuffer.viewport, framebuffer.scissor = (0, 0, *[2 * TARGET_SIZE[0]] * 2), area
+        side = 2 * TARGET_SIZE[0]
+        framebuffer.viewport, framebuffer.scissor = (0, 0, side, side), area
         framebuffer.use()
         uniforms = {**self.uniforms, "groupCount": count, "groupsPerRow": area[2]}
         self._toolkit.prepare(self._variant, uniforms).render(moderngl.TRIANGLES, 3)

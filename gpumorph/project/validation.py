@@ -139,7 +139,7 @@ def _check_indices(indices: Iterable[object], count: int, kind: str, where: str)
 
 
 def _is_whole(value: object, low: int, high: int) -> bool:
-    return isinstance(value, int | Integral) and low <= int(value) <= high
+    return isinstance(value, (int, Integral)) and low <= int(value) <= high
 
 
 def _check_canvas(canvas: Sequence[int] | None) -> None:
