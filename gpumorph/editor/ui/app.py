@@ -45,6 +45,7 @@ class App:
         self.preview = PreviewPane(editor)
         self.timeline = TimelineBar(editor, self.command)
         self.frame_seconds = 0.0
+        self.frames_drawn = 0
         self._host = ImguiHost(self.window)
         self._router = Router(editor, self._host, self.command)
         self._textures = Preview(self.window.gl)
@@ -83,6 +84,7 @@ class App:
         window.damaged = False
         if window.visible:
             self._paint()
+            self.frames_drawn += 1
             self.frame_seconds = time.perf_counter() - started
             if self.preview.render_seconds is not None:
                 self.preview.pacing.record(self.frame_seconds, self.preview.render_seconds)
@@ -113,6 +115,8 @@ class App:
             "t": self.editor.session.timeline.t,
             "sharp": self.preview.sharp,
             "dialog": self.dialogs.name,
+            "frames": self.frames_drawn,
+            "pointer": [along * units for along in self.editor.gestures.position],
             "exporting": self.dialogs.export.is_running,
         }
 

@@ -19,6 +19,7 @@ from gpumorph.editor.ui.file_dialog import FileDialog
 from gpumorph.io.features import FORMATS
 
 _ANSWER_WIDTH = 92
+_SPELLED = {",": "Comma", ".": "Full stop", "-": "Minus", "=": "Equals"}
 
 
 class Dialogs:
@@ -122,7 +123,7 @@ def _image_endings() -> list[str]:
 
 def _draw_keys() -> bool:
     """Returns whether the list stays open."""
-    if not begin_modal("Pointer and keys###keys", 76, 38):
+    if not begin_modal("Pointer and keys###keys", 74, 35):
         return True
     rows = [*POINTER_HELP, *key_list()]
     half = (len(rows) + 1) // 2
@@ -135,7 +136,7 @@ def _draw_keys() -> bool:
         order = sorted(range(len(rows)), key=lambda row: row % half if wide else row)
         for keys, meaning in (rows[row] for row in order):
             imgui.table_next_column()
-            widgets.text(keys, theme.ACCENT, wrap=True)
+            widgets.text(_SPELLED.get(keys, keys), theme.ACCENT, wrap=True)
             imgui.table_next_column()
             widgets.text(meaning, wrap=True)
         imgui.end_table()

@@ -52,7 +52,6 @@ class ImagePane:
 
     def paint(self, painter: Painter, preview: Preview, rect: Rect, scale: float) -> bool:
         """Returns whether there is something new for `draw` to say."""
-        painter.fill(rect, theme.WELL)
         path, shown, problem = self._path(), self.shown, ""
         if path and shown:
             try:
@@ -65,11 +64,12 @@ class ImagePane:
                     lens = _lens(rect, *centre)
                     large = Rect.between(*_magnified(np.array(shown.corners), centre, lens))
                     painter.fill(lens.inset(-1), theme.MUTED)
-                    painter.fill(lens, theme.WELL)
                     painter.picture(preview.picture(path, large.width * scale), large, lens)
                     painter.strokes(_marks_in_lens(rows, centre, lens), lens)
             except MorphError as error:
                 problem = str(error)
+        if problem or not path:
+            painter.fill(rect, theme.WELL)
         changed, self._problem = problem != self._problem, problem
         return changed
 
@@ -110,7 +110,7 @@ def _lens(pane: Rect, x: float, y: float) -> Rect:
 
 
 def _magnified(positions: Floats, centre: Floats, lens: Rect) -> Floats:
-    return (positions - centre) * MAGNIFICATION + np.array(lens.centre)
+    return np.asarray((positions - centre) * MAGNIFICATION + lens.centre)
 
 
 def _marks_in_lens(rows: Floats, centre: Floats, lens: Rect) -> Floats:

@@ -22,7 +22,8 @@ def rows(overlay: Overlay) -> Floats:
     """Segments first, then dots, and what is selected or hovered on top of both."""
     crowded = sum(len(layer.points) for layer in overlay.layers.values()) > _CROWDED
     dot, line = (1.5, 0.45) if crowded else (2.8, 0.75)
-    lines, dots, raised = [], [], [np.empty((0, 8))]
+    lines, dots = [], []
+    raised: list[Floats] = [np.empty((0, 8))]
     for kind, layer in overlay.layers.items():
         color = theme.LINE if kind == LINE_END else theme.POINT
         points = np.hstack([layer.points, layer.points])

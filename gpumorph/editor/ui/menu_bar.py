@@ -66,7 +66,7 @@ def draw_menu_bar(editor: Editor, width: float, run: Callable[[str], None]) -> N
         imgui.end_menu_bar()
     imgui.end()
     beside = Rect(MENUS_WIDTH, 0, max(width - MENUS_WIDTH, 1), MENU_HEIGHT)
-    with widgets.region("toolbar", beside, (0, 7)):
+    with widgets.region("toolbar", beside, (0, 6)):
         _draw_toolbar(editor, run)
 
 

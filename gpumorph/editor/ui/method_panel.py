@@ -18,7 +18,7 @@ _BORDERS = {"pinned": "The edge of the frame holds still.", "free": "The edge mo
 def draw_method_panel(editor: Editor) -> None:
     settings = editor.settings
     method = settings.method
-    current = f"{_AUTOMATIC}: {method.name}" if settings.automatic else method.name
+    current = f"{method.name} (auto)" if settings.automatic else method.name
     if name := widgets.choice("method", current, _METHODS, method.summary):
         settings.set_method(None if name == _AUTOMATIC else name)
     help = "Whether the edge of the frame is held still."
@@ -39,9 +39,10 @@ def draw_method_panel(editor: Editor) -> None:
 
 def _draw_slider(editor: Editor, parameter: Number, value: float) -> None:
     name = widgets.field(parameter.name, parameter.help)
-    flags = imgui.SliderFlags_.logarithmic if parameter.logarithmic else imgui.SliderFlags_.none
     digits = "%.0f" if parameter.whole else "%.3f" if parameter.logarithmic else "%.2f"
-    changed, value = imgui.slider_float(name, value, *parameter.useful, digits, flags)
+    changed, value = widgets.slider(
+        name, value, parameter.useful, digits, logarithmic=parameter.logarithmic
+    )
     if imgui.is_item_activated():
         editor.session.begin(f"Change {parameter.name}")
     if changed:

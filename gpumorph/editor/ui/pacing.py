@@ -1,7 +1,7 @@
 """Trades the preview's resolution for speed while things move."""
 
 BUDGET = 1 / 33  # seconds a frame, with a little to spare at 30 frames a second
-_SHARES = (1.0, 0.75, 0.5, 0.35, 0.25)
+_SHARES = (1.0, 0.75, 0.5, 0.35)
 _PATIENCE = 2  # one slow frame may only have compiled a shader
 
 

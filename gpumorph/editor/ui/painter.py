@@ -9,7 +9,7 @@ import numpy as np
 
 from gpumorph.arrays import Floats
 from gpumorph.editor.ui.layout import Rect
-from gpumorph.editor.ui.theme import Color
+from gpumorph.editor.ui.theme import WELL, Color
 from gpumorph.gpu.shaders import FOLDER
 
 
@@ -31,13 +31,27 @@ class Painter:
         self.fill(self._whole(), background)
 
     def fill(self, rect: Rect, color: Color) -> None:
-        self._screen.clear(*color, viewport=self._aim(rect))
+        if min((box := self._aim(rect))[2:]) > 0:
+            self._screen.clear(*color, viewport=box)
 
-    def picture(self, texture: moderngl.Texture, rect: Rect, clip: Rect) -> None:
+    def picture(self, texture: moderngl.Texture, rect: Rect, pane: Rect) -> None:
+        """A picture in its pane, with the pane's background only where the picture is not."""
+        shown = rect.clipped(pane).inset(1)
+        if min(shown.width, shown.height) <= 1:
+            self.fill(pane, WELL)
+            return
+        for margin in (
+            Rect.between(pane.corners[0], (pane.right, shown.y)),
+            Rect.between((pane.x, shown.bottom), pane.corners[1]),
+            Rect.between((pane.x, shown.y), (shown.x, shown.bottom)),
+            Rect.between((shown.right, shown.y), (pane.right, shown.bottom)),
+        ):
+            self.fill(margin, WELL)
+        self._blit(texture, rect, pane)
+
+    def _blit(self, texture: moderngl.Texture, rect: Rect, clip: Rect) -> None:
         """Stretch a texture whose first row is its top over `rect`."""
         shown = rect.clipped(clip)
-        if shown.width <= 0 or shown.height <= 0:
-            return
         self._aim(clip)
         self._gl.enable_only(moderngl.NOTHING)
         program = self._picture.program
@@ -66,7 +80,7 @@ class Painter:
         self._rows.orphan(data.nbytes)
         self._rows.write(data)
         self._gl.enable_only(moderngl.BLEND)
-        self._gl.blend_equation = moderngl.FUNC_ADD
+        self._gl.blend_equation = moderngl.FUNC_ADD, moderngl.FUNC_ADD
         self._gl.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
         self._strokes.program["window"] = self._whole()[2:]
         self._strokes.program["scale"] = self._scale

@@ -80,9 +80,10 @@ class PreviewPane:
         return before != (self._problem, self._notes)
 
     def paint(self, painter: Painter, rect: Rect) -> None:
-        painter.fill(rect, theme.WELL)
         if self._texture and self.shown:
             painter.picture(self._texture, self.shown, rect)
+        else:
+            painter.fill(rect, theme.WELL)
 
     def _render(self, preview: Preview, size: Size, share: float) -> None:
         project, line = self._editor.session.project, self._editor.session.timeline

@@ -24,6 +24,7 @@ TEXT = _color(0xE4E6EA)
 MUTED = _color(0x969CA6)
 ACCENT = _color(0x5AA2F5)
 ACCENT_DEEP = _color(0x2F65A8)
+ACCENT_DIM = _color(0x33527A)
 WARNING = _color(0xF2C261)
 ERROR = _color(0xFF8A80)
 CLEAR = _color(0, 0)
@@ -33,7 +34,7 @@ LINE = _color(0x6CC4FF)
 HOVERED = _color(0xFFFFFF)
 SELECTED = _color(0xFFB52E)
 
-FONT_SIZE = 15.0
+FONT_SIZE = 16.0
 _FONTS = Path(imgui_bundle.__file__).parent / "assets" / "fonts"
 _SYSTEM_CJK_FONTS = (
     "/System/Library/Fonts/Supplemental/Arial Unicode.ttf",
@@ -85,7 +86,7 @@ def apply() -> None:
     merged = imgui.ImFontConfig()
     merged.merge_mode = True
     icons = _FONTS / "Font_Awesome_6_Free-Solid-900.otf"
-    fonts.add_font_from_file_ttf(str(icons), FONT_SIZE - 2, merged)
+    fonts.add_font_from_file_ttf(str(icons), FONT_SIZE - 3, merged)
     for path in _fallback_fonts():
         fonts.add_font_from_file_ttf(path, FONT_SIZE + 2, merged)
 

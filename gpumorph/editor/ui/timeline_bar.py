@@ -69,7 +69,7 @@ class TimelineBar:
         canvas.add_rect_filled((track.x, y - 2), (track.right, y + 2), groove, 2)
         marks = line.end * (10 if line.end <= 4 else 1)
         for mark in range(marks + 1):
-            x = round(track.x + track.width * mark / marks)
+            x = (track.x + track.width * mark / marks) // 1
             at_image = mark * line.end % marks == 0
             canvas.add_rect_filled((x, y + 7), (x + 1, y + (15 if at_image else 11)), groove)
         if session.ready:

@@ -29,12 +29,11 @@ def draw_timing_panel(editor: Editor) -> None:
         held = getattr(line, which) is not None
         name = widgets.field(label, help)
         imgui.push_style_color(imgui.Col_.text, theme.packed(theme.WARNING if held else theme.TEXT))
-        now, flags = float(getattr(clocks, which)[0]), imgui.SliderFlags_.always_clamp
-        changed, value = imgui.slider_float(name, now, *limits, "%.2f", flags)
+        changed, value = widgets.slider(name, float(getattr(clocks, which)[0]), limits, "%.2f")
         imgui.pop_style_color()
         widgets.tooltip(f"{help}\nThis holds it apart from t. Exports are not affected.")
         if changed:
-            setattr(line, which, value)
+            setattr(line, which, min(max(value, limits[0]), limits[1]))
     imgui.pop_id()
     if line.shape is not None or line.color is not None:
         widgets.field("", "")

@@ -1,5 +1,6 @@
 """Small pieces that the panels share."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
@@ -19,7 +20,7 @@ FIXED = (
     | imgui.WindowFlags_.no_scroll_with_mouse
 )
 _TOOLTIP_WIDTH = 420
-_LABEL_WIDTH = 92
+_LABEL_WIDTH = 94
 
 
 @contextmanager
@@ -122,6 +123,28 @@ def choice(label: str, current: str, options: Mapping[str, str], help: str) -> s
     return combo(field(label, help), current, options, help)
 
 
+def slider(
+    name: str, value: float, limits: tuple[float, float], digits: str, *, logarithmic: bool = False
+) -> tuple[bool, float]:
+    """A bar filled up to the value, since a knob would hide the digits."""
+    left, top = imgui.get_cursor_screen_pos()
+    width, bottom = imgui.calc_item_width(), top + imgui.get_frame_height()
+    low, high = limits
+    scale = math.log if logarithmic else float
+    share = (scale(min(max(value, low), high)) - scale(low)) / (scale(high) - scale(low))
+    canvas, alpha = imgui.get_window_draw_list(), imgui.get_style().alpha
+    for across, color in ((width, theme.FIELD), (width * share, theme.ACCENT_DIM)):
+        canvas.add_rect_filled((left, top), (left + across, bottom), theme.packed(color, alpha), 4)
+    for part in (imgui.Col_.frame_bg, imgui.Col_.slider_grab, imgui.Col_.slider_grab_active):
+        imgui.push_style_color(part, 0)
+    for part in (imgui.Col_.frame_bg_hovered, imgui.Col_.frame_bg_active):
+        imgui.push_style_color(part, theme.packed(theme.HOVERED, 0.07))
+    flags = imgui.SliderFlags_.logarithmic if logarithmic else imgui.SliderFlags_.none
+    result = imgui.slider_float(name, value, low, high, digits, flags)
+    imgui.pop_style_color(5)
+    return result
+
+
 def button(
     label: str, help: str = "", *, lit: bool = False, flat: bool = False, width: float = 0
 ) -> bool:
@@ -149,7 +172,15 @@ def field(label: str, help: str) -> str:
 def combo(name: str, current: str, options: Mapping[str, str], help: str) -> str | None:
     """A list of options, each with its own help or none. Returns one that was newly chosen."""
     chosen = None
-    if imgui.begin_combo(name, current, imgui.ComboFlags_.height_large):
+    left, top = imgui.get_cursor_screen_pos()
+    x, y = left + imgui.calc_item_width() - 12, top + imgui.get_frame_height() / 2
+    canvas = imgui.get_window_draw_list()
+    flags = imgui.ComboFlags_.height_large | imgui.ComboFlags_.no_arrow_button
+    is_open = imgui.begin_combo(name, current, flags)
+    canvas.add_triangle_filled(
+        (x - 4, y - 2), (x + 4, y - 2), (x, y + 3), theme.packed(theme.MUTED)
+    )
+    if is_open:
         for option, explanation in options.items():
             if imgui.selectable(option, option == current)[0] and option != current:
                 chosen = option

@@ -145,7 +145,7 @@ class Window:
         )
         glfw.set_scroll_callback(window, lambda _, x, y: add(Scroll(x, y)))
         glfw.set_char_callback(window, lambda _, code: add(Text(code)))
-        glfw.set_drop_callback(window, lambda _, paths: add(Drop(tuple(map(Path, paths)))))
+        glfw.set_drop_callback(window, self._dropped)
         glfw.set_window_close_callback(window, lambda _: add(Close()))
         for watch in (
             glfw.set_window_refresh_callback,
@@ -154,6 +154,10 @@ class Window:
             glfw.set_window_iconify_callback,
         ):
             watch(window, self._damage)
+
+    def _dropped(self, *arguments: Any) -> None:
+        _window, paths = arguments  # pyGLFW declares the C signature, but calls with a list
+        self.events.append(Drop(tuple(map(Path, paths))))
 
     def _damage(self, *_: object) -> None:
         self.damaged = True
