@@ -29,6 +29,7 @@ from gpumorph.editor.ui.window import Button, Close, Event, Window
 DEFAULT_SIZE = (1280, 800)
 _LONGEST_SLEEP = 0.5  # Python sees Ctrl+C only between waits
 _PROGRESS_INTERVAL = 0.1
+_PROGRESS_ROOM = 80  # points at the foot of the preview that an export's progress takes
 _AFTERTHOUGHTS = (0.2, 0.45, 0.7)  # frames this long after an event let tooltips and fades finish
 _SETTLING_PASSES = 3  # imgui takes this many to lay out a new popup and give it the keyboard
 
@@ -109,14 +110,14 @@ class App:
             "preview": self.preview.shown,
             "timeline": self.timeline.track,
         }
-        units = self.window.units_per_point
+        units, pointer = self.window.units_per_point, self._host.io.mouse_pos
         return {
             **{name: rect and [edge * units for edge in rect] for name, rect in rects.items()},
             "t": self.editor.session.timeline.t,
             "sharp": self.preview.sharp,
             "dialog": self.dialogs.name,
             "frames": self.frames_drawn,
-            "pointer": [along * units for along in self.editor.gestures.position],
+            "pointer": [pointer.x * units, pointer.y * units],
             "exporting": self.dialogs.export.is_running,
         }
 
@@ -176,7 +177,7 @@ class App:
         while session.messages:
             message = session.messages.pop(0)
             self.messages.add(message.text, error=message.level != "info")
-        self.messages.draw(areas.preview)
+        self.messages.draw(areas.preview, _PROGRESS_ROOM if self.dialogs.export.is_running else 0)
         self._widget_held = imgui.is_any_item_active() and imgui.is_any_mouse_down()
         self._host.end(crosshair=editor.gestures.pane in (Pane.A, Pane.B) and session.ready)
 
