@@ -21,7 +21,7 @@ def strokes(segments: Floats, radius: float, color: theme.Color) -> Floats:
 def rows(overlay: Overlay) -> Floats:
     """Segments first, then dots, and what is selected or hovered on top of both."""
     crowded = sum(len(layer.points) for layer in overlay.layers.values()) > _CROWDED
-    dot, line = (1.5, 0.45) if crowded else (2.8, 0.75)
+    dot, line = (1.5, 0.45) if crowded else (3.2, 0.9)
     lines, dots = [], []
     raised: list[Floats] = [np.empty((0, 8))]
     for kind, layer in overlay.layers.items():

@@ -41,10 +41,10 @@ class Messages:
         self._shown = {words: entry for words, entry in before.items() if entry[1] > now}
         return True
 
-    def draw(self, over: Rect) -> None:
+    def draw(self, over: Rect, lift: float) -> None:
         if not self._shown:
             return
-        foot = ImVec2(over.centre[0], over.bottom - 14)
+        foot = ImVec2(over.centre[0], over.bottom - 8 - lift)
         imgui.set_next_window_pos(foot, imgui.Cond_.always, ImVec2(0.5, 1))
         imgui.begin("messages", None, _FLOATING)
         imgui.push_text_wrap_pos(max(over.width - 48, 160))
@@ -77,9 +77,16 @@ def warnings_shown(show: Callable[[str], None]) -> Iterator[None]:
 
     log, relay = logging.getLogger("gpumorph"), _Relay(once)
     log.addHandler(relay)
+    log.addFilter(_is_news)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = once
             yield
     finally:
         log.removeHandler(relay)
+        log.removeFilter(_is_news)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """A fit's notes are shown over the preview, and a drag would log them at every frame."""
+    return record.module != "stage"

@@ -20,9 +20,9 @@ class Pacing:
     def record(self, frame_seconds: float, preview_seconds: float) -> None:
         """Learn from a moving frame, and the part of it that went into rendering the morph."""
         self._late = self._late + 1 if frame_seconds > BUDGET else 0
-        # Rendering costs at most in proportion to the area.
-        growth = (_SHARES[max(self._level - 1, 0)] / self.share) ** 2
-        would_fit = frame_seconds + preview_seconds * (growth - 1) < 0.85 * BUDGET
+        # Fitting costs the same at any size, so the whole grows with the side, not the area.
+        growth = _SHARES[max(self._level - 1, 0)] / self.share
+        would_fit = frame_seconds + preview_seconds * (growth - 1) < 0.9 * BUDGET
         self._early = self._early + 1 if would_fit else 0
         if self._late >= _PATIENCE:
             self._level, self._late = min(self._level + 1, len(_SHARES) - 1), 0

@@ -26,6 +26,7 @@ def draw_panels(editor: Editor, rect: Rect) -> None:
     """The first panels get a column each, and the last column has the rest as tabs."""
     count = min(max(int(rect.width // _NARROWEST_COLUMN), 1), len(PANELS))
     width = min((rect.width - 28 - _GUTTER * (count - 1)) // count, _WIDEST_COLUMN)
+    width = rect.width - 28 if count == 1 else width
     titles = list(PANELS)
     with widgets.region("panels", rect, (14, 8)):
         imgui.begin_disabled(not editor.session.ready)

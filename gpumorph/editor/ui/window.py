@@ -203,6 +203,10 @@ def _create(size: tuple[int, int]) -> Any:
         raise BackendError(
             f"The display has no OpenGL 3.3{cause}.\n{HOW_TO_GET_OPENGL} {_WITHOUT_WINDOW}"
         )
+    if monitor := glfw.get_primary_monitor():
+        room = glfw.get_monitor_workarea(monitor)[2:]
+        if any(side > most for side, most in zip(glfw.get_window_size(window), room, strict=True)):
+            glfw.maximize_window(window)
     return window
 
 
