@@ -1,5 +1,7 @@
 """Which part of a picture a pane shows."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 from pyrr import matrix44
@@ -60,11 +62,7 @@ class Viewport:
 
     def matrix(self) -> Floats:
         """(4, 4), from image to screen, for row vectors as is pyrr's custom."""
-        return np.asarray(
-            matrix44.create_from_translation([-self.centre[0], -self.centre[1], 0.0], float)
-            @ matrix44.create_from_scale([self.zoom, self.zoom, 1.0], float)
-            @ matrix44.create_from_translation([*self._middle(), 0.0], float)
-        )
+        return _view_matrix(self.centre, self.zoom, self._middle()).copy()
 
     def to_screen(self, positions: ArrayLike) -> Floats:
         """Map (..., 2) image positions."""
@@ -87,6 +85,15 @@ class Viewport:
     def _fitting_zoom(self) -> float:
         (width, height), (image_width, image_height) = self.size, self.image_size
         return _FIT_SHARE * min(width / image_width, height / image_height)
+
+
+@lru_cache(maxsize=16)  # a frame asks for the same three about ten times
+def _view_matrix(centre: Point, zoom: float, middle: Point) -> Floats:
+    return np.asarray(
+        matrix44.create_from_translation([-centre[0], -centre[1], 0.0], float)
+        @ matrix44.create_from_scale([zoom, zoom, 1.0], float)
+        @ matrix44.create_from_translation([*middle, 0.0], float)
+    )
 
 
 def _apply(matrix: Floats, positions: ArrayLike) -> Floats:

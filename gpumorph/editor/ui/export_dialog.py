@@ -200,7 +200,7 @@ def _draw_playback(settings: ExportSettings) -> None:
 
 def _draw_progress(job: ExportJob) -> None:
     em, viewport, window = imgui.get_font_size(), imgui.get_main_viewport(), imgui.WindowFlags_
-    corner = viewport.pos.x + viewport.size.x - em, viewport.pos.y + viewport.size.y - 3 * em
+    corner = viewport.size.x - em, viewport.size.y - 5.4 * em  # clear of the timeline
     imgui.set_next_window_pos(corner, imgui.Cond_.always, (1, 1))
     imgui.set_next_window_size((20 * em, 0))
     flags = window.no_decoration | window.no_move | window.no_saved_settings | window.no_nav
