@@ -10,7 +10,7 @@ from gpumorph.arrays import Flags, Floats, Indices, Size
 from gpumorph.geometry.framing import Placement, cover
 from gpumorph.geometry.plane import divide_segments, lengths, lerp
 from gpumorph.geometry.triangles import cluster_means, clusters
-from gpumorph.project.document import Border, Project, Timing
+from gpumorph.project.document import Border, Image, Project, Timing
 
 # Point-based methods take a point from a line every such share of the canvas's diagonal.
 POINT_SPACING = 1 / 32
@@ -69,6 +69,7 @@ class Pair:
     point_ids: Indices  # each point's index in the project
     segments: Indices  # (S, 2) into `points`: the links of the polylines
     free_lines: Tracks  # (M, 2)
+    images: tuple[Image, Image]  # as the project has them, in their own pixels
 
     @property
     def placements(self) -> tuple[Placement, Placement]:
@@ -141,6 +142,7 @@ def make_pair(
         np.flatnonzero(has_point),
         (np.cumsum(has_point) - 1)[segments],
         Tracks(lines, np.stack([line_clock, line_clock], axis=1))[has_line],
+        (images[0], images[1]),
     )
 
 

@@ -65,7 +65,85 @@ _ROWS = (
         border="free",
     ),
     Method("mesh", "Triangles between the points; the fastest warp."),
+    Method(
+        "grid",
+        "Two grids of control points, joined by splines (Smythe).",
+        (
+            Choice(
+                "basis",
+                ("catmull-rom", "bspline", "bezier"),
+                "Catmull-Rom passes through the control points; the others are smoother.",
+            ),
+        ),
+    ),
+    Method(
+        "rbf",
+        "The smoothest surface through scattered points.",
+        (
+            Choice(
+                "kernel",
+                ("thin-plate", "gaussian", "multiquadric"),
+                "Thin-plate bends least; a Gaussian keeps each point's pull local.",
+            ),
+            Number(
+                "smoothing",
+                0.0,
+                "0 meets every point; more gives up accuracy for a calmer warp.",
+                legal=(0, 1e6),
+                useful=(0, 1),
+                logarithmic=True,
+            ),
+        ),
+    ),
+    Method(
+        "mls",
+        "Moving least squares: as rigid as the points allow (Schaefer and others).",
+        (
+            Choice(
+                "kind",
+                ("rigid", "similarity", "affine"),
+                "What each neighbourhood may do: turn, also scale, or also shear.",
+            ),
+            Number(
+                "alpha",
+                1.0,
+                "How local a point's pull is: larger is more local.",
+                legal=(0.1, 4),
+                useful=(0.5, 2),
+            ),
+        ),
+    ),
     Method("dissolve", "A cross-fade with no warp."),
+    Method(
+        "particles",
+        "The first image breaks into blocks, which scatter and settle as the second.",
+        (
+            Number(
+                "blocks",
+                48,
+                "How many blocks span the longer side.",
+                legal=(1, 256),
+                useful=(4, 128),
+                whole=True,
+                logarithmic=True,
+            ),
+            Number(
+                "scatter",
+                0.25,
+                "How far blocks fly, as a share of the longer side.",
+                legal=(0, 4),
+                useful=(0, 1),
+            ),
+            Number(
+                "seed",
+                0,
+                "Another number gives another pattern.",
+                legal=(0, 2**32 - 1),
+                useful=(0, 100),
+                whole=True,
+            ),
+        ),
+    ),
 )
 
 METHODS: dict[str, Method] = {method.name: method for method in _ROWS}
@@ -96,6 +174,9 @@ def choice_in_force(project: Project, pair_index: int = 0) -> MethodChoice:
     if stated:
         return stated
     first = project.images[pair_index]
-    if first.lines:
-        return {"name": "lines"}
-    return {"name": "mesh" if first.points else "dissolve"}
+    # Beside lines, a point has little weight in their field. A mesh follows both kinds.
+    if first.grid and project.images[pair_index + 1].grid:
+        return {"name": "grid"}
+    if first.points:
+        return {"name": "mesh"}
+    return {"name": "lines" if first.lines else "dissolve"}

@@ -51,12 +51,20 @@ class Timing(Node, frozen=True):
     groups: tuple[Group, ...] = ()
 
 
+class Mask(Node, frozen=True):
+    """The part of the first image that changes. The rest of it stays as it is."""
+
+    path: str | None = None  # a picture, white where it changes; None: the features' hull
+    feather: float | None = None  # the width of its soft edge, in canvas pixels
+
+
 class Transition(Node, frozen=True):
     """What one consecutive pair of images does differently from the project."""
 
     method: MethodChoice | None = None
     border: Border | None = None
     timing: Timing | None = None
+    mask: Mask | None = None
 
 
 class Compositing(Node, frozen=True):
@@ -77,6 +85,7 @@ class Project(Node, frozen=True):
     method: MethodChoice | None = None  # None: the features decide
     border: Border | None = None  # None: the method's own default
     timing: Timing = Timing()
+    mask: Mask | None = None
     transitions: tuple[Transition, ...] = ()
     compositing: Compositing = Compositing()
 
