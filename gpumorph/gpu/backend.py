@@ -13,6 +13,7 @@ from gpumorph.gpu.buffers import Target
 from gpumorph.gpu.context import Context
 from gpumorph.gpu.drawing import Drawing, Style
 from gpumorph.gpu.field_pass import FieldPass
+from gpumorph.gpu.local import LocalTextures
 from gpumorph.gpu.mesh_pass import MeshPass
 from gpumorph.gpu.picture import Picture
 from gpumorph.gpu.shaders import UNITS, Variant
@@ -32,6 +33,7 @@ class GLBackend:
         with context.current():
             self._toolkit = Toolkit(context)
             self.fields, self._meshes = FieldPass(self._toolkit), MeshPass(self._toolkit)
+            self._local = self._toolkit.own(LocalTextures(context.gl))
 
     def upload(self, pixels: Pixels, name: str) -> Picture:
         self._check_fits((pixels.shape[1], pixels.shape[0]), name)
@@ -96,7 +98,9 @@ class GLBackend:
         return target
 
     def _prepare(self, shot: Shot, style: Style) -> Drawing:
-        form = shot.warp.form
+        if shot.local:
+            self._local.bind(shot.local)
+        form = shot.form
         if isinstance(form, Field):
             return self.fields.prepare(shot, style, form)
         return self._meshes.prepare(shot, style, form)
@@ -151,7 +155,7 @@ class GLBackend:
 def _geometry_options(shot: Shot) -> frozenset[str]:
     form = shot.warp.form
     occlusion = isinstance(form, Mesh) and form.visibility is not None
-    flags = {"PROJECTIVE": shot.is_projective, "OCCLUSION": occlusion}
+    flags = {"PROJECTIVE": shot.is_projective, "OCCLUSION": occlusion, "LOCAL": bool(shot.local)}
     return frozenset(name for name, on in flags.items() if on)
 
 
@@ -170,14 +174,17 @@ def _style(shot: Shot, pictures: Sequence[Picture], deep: bool) -> Style:
         for side, name in enumerate(("imageA", "imageB")):
             pictures[side].use(UNITS[name], shot.base_levels[side], prefilter)
 
-    weights = (1 - shot.color, shot.color)
+    weights = (1, 1) if shot.local else (1 - shot.color, shot.color)
     spans = {i: PREFILTER_FROM * 2 ** shot.base_levels[i] for i in (0, 1) if weights[i] > 0}
     chosen = _geometry_options(shot) | {name for name, on in flags.items() if on}
     return Style(chosen, _uniforms(shot), bind_images, spans)
 
 
 def _uniforms(shot: Shot) -> dict[str, Any]:
+    first, second = shot.to_images
+    rest = first.matrix() @ shot.to_canvas.matrix()
     return {
+        "resting": (rest[0, 0], *rest[:2, 2], second.scale / first.scale),
         "outputSize": shot.size,
         "jitter": (0.0, 0.0),
         "postwarp": tuple(shot.homographies.postwarp.T.flat),

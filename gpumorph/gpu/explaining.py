@@ -38,7 +38,7 @@ def explain(
 
 def draw_wires(backend: GLBackend, shot: Shot, target: Target) -> None:
     """The mesh's triangles, or the quads into which the last field was divided."""
-    form = shot.warp.form
+    form = shot.form
     if isinstance(form, Mesh):
         ends = shot.placed(form).vertices[form.triangles[:, [0, 1, 1, 2, 2, 0]]]
     else:
@@ -49,7 +49,7 @@ def draw_wires(backend: GLBackend, shot: Shot, target: Target) -> None:
 
 def draw_flipped(backend: GLBackend, shot: Shot, target: Target) -> None:
     """Triangles that lie face down. They are mostly covered, so the maps do not show them."""
-    form = shot.warp.form
+    form = shot.form
     if isinstance(form, Mesh):
         vertices = shot.placed(form).vertices
         flipped = form.triangles[signed_areas(vertices, form.triangles) < 0]

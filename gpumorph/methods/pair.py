@@ -1,7 +1,7 @@
 """The features that two consecutive images share, as arrays on the canvas."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -66,7 +66,7 @@ class Pair:
     sizes: tuple[Size, Size]
     border: Border
     points: Tracks  # (N,)
-    point_ids: Indices  # each point's index in the project
+    point_ids: Indices  # each point's index in the project; -1 for a grid's
     segments: Indices  # (S, 2) into `points`: the links of the polylines
     free_lines: Tracks  # (M, 2)
     images: tuple[Image, Image]  # as the project has them, in their own pixels
@@ -134,7 +134,7 @@ def make_pair(
     links = [link for chain in project.polylines for link in pairwise(chain)]
     segments = np.array(links, int).reshape(-1, 2)
     segments = segments[has_point[segments].all(axis=1)]
-    return Pair(
+    pair = Pair(
         canvas,
         sizes,
         border,
@@ -144,6 +144,27 @@ def make_pair(
         Tracks(lines, np.stack([line_clock, line_clock], axis=1))[has_line],
         (images[0], images[1]),
     )
+    return pair if has_point.any() or has_line.any() else _with_grid_as_features(pair)
+
+
+def placed_grids(images: Sequence[Image], placements: Sequence[Placement]) -> Floats | None:
+    """(images, rows, columns, 2) control points on the canvas, if every image has a grid."""
+    if not all(image.grid for image in images):
+        return None
+    placed = zip(images, placements, strict=True)
+    return np.stack([place(np.array(image.grid, float)) for image, place in placed])
+
+
+def _with_grid_as_features(pair: Pair) -> Pair:
+    """Control points serve as points, and the edges between them as polylines."""
+    grids = placed_grids(pair.images, pair.placements)
+    if grids is None:
+        return pair
+    index = np.arange(grids[0, ..., 0].size).reshape(grids.shape[1:3])
+    edges = [np.stack([way[:-1], way[1:]], axis=-1).reshape(-1, 2) for way in (index, index.T)]
+    points = pair.tracks(grids[0].reshape(-1, 2), grids[1].reshape(-1, 2))
+    ids = np.full(index.size, -1)
+    return replace(pair, points=points, point_ids=ids, segments=np.concatenate(edges))
 
 
 def feature_array(features: Sequence[tuple[float, ...] | None], width: int) -> Floats:

@@ -8,7 +8,8 @@ import numpy as np
 from gpumorph.arrays import Floats, Size
 from gpumorph.geometry.framing import Placement, cover
 from gpumorph.geometry.plane import homogeneous
-from gpumorph.methods.warp import Homographies, Mesh, Warp
+from gpumorph.methods.locality import Local
+from gpumorph.methods.warp import Field, Homographies, Mesh, Surface, Warp
 from gpumorph.project.document import Compositing
 
 # An image's coverage fades out beyond its edge over this share of the canvas's shorter side.
@@ -18,6 +19,8 @@ PREFILTER_FROM = 1.5
 MOST_TAPS = 4
 # Rasterisers snap vertices to such a grid. Snapping first makes every back end draw the same mesh.
 SUBPIXELS = 256
+# A surface is tessellated to this many output pixels when the tolerance is 0.
+FINEST_TOLERANCE = 0.03
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,15 @@ class Shot:
     image_sizes: tuple[Size, Size]
     compositing: Compositing
     tolerance: float
+    local: Local | None = None  # replaces `color`
+
+    @cached_property
+    def form(self) -> Field | Mesh:
+        """The warp as it is drawn."""
+        form = self.warp.form
+        if isinstance(form, Surface):
+            return form.tessellate(max(self.tolerance, FINEST_TOLERANCE) * self.to_canvas.scale)
+        return form
 
     @cached_property
     def to_canvas(self) -> Placement:

@@ -1,6 +1,6 @@
 """A method's answer to: which position in each image does this position show?
 
-Both forms give offsets, source minus position, as (xA, yA, xB, yB). At t = 0 the first image's
+All forms give offsets, source minus position, as (xA, yA, xB, yB). At t = 0 the first image's
 offsets are zero, and zero survives any interpolation and any precision: that is why the ends are
 exact with no special case.
 """
@@ -13,6 +13,18 @@ import numpy as np
 from gpumorph.arrays import Floats, Indices
 
 Uniforms = dict[str, float | int | tuple[float, ...]]
+Offsets = Callable[[Floats], Floats]  # (N, 2) -> (N, 4), in float64
+
+
+def in_batches(offsets: Offsets, feature_count: int) -> Offsets:
+    """The same function, with its (positions, features) arrays kept small."""
+    step = max(1, (1 << 18) // max(feature_count, 1))
+
+    def batched(positions: Floats) -> Floats:
+        firsts = range(0, max(len(positions), 1), step)
+        return np.concatenate([offsets(positions[first : first + step]) for first in firsts])
+
+    return batched
 
 
 @dataclass(frozen=True)
@@ -30,7 +42,7 @@ class Field:
     """A function of position, as GLSL in shaders/methods/ and as NumPy."""
 
     shader: str
-    offsets: Callable[[Floats], Floats]  # (N, 2) -> (N, 4), in float64
+    offsets: Offsets
     features: Floats = field(default_factory=lambda: np.zeros((0, 1, 4)))  # (count, texels, 4)
     uniforms: Uniforms = field(default_factory=dict)
     # (M, 2, 2) segments on which the field may have detail too fine for a lattice to notice.
@@ -50,6 +62,16 @@ class Mesh:
     visibility: Floats | None = None  # (V, 2): 0 where that image cannot see the surface
     # (V, 2): the offset of each source's homogeneous weight from 1, for a projective map.
     weight_offsets: Floats | None = None
+    parameters: Floats | None = None  # (V, 2): where each vertex lies on a Surface
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A curved sheet. The GPU draws it as a mesh, and the reference inverts it exactly."""
+
+    tessellate: Callable[[float], Mesh]  # to within so many canvas pixels
+    # From (N, 2) positions and the mesh's parameters there. NaN where the mesh knows better.
+    offsets: Callable[[Floats, Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -62,7 +84,7 @@ class Homographies:
 
 @dataclass(frozen=True)
 class Warp:
-    form: Field | Mesh
+    form: Field | Mesh | Surface
     homographies: Homographies | None = None
 
 

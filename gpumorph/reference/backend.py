@@ -12,6 +12,8 @@ from gpumorph.methods.pixels import quantized
 from gpumorph.methods.shot import Shot
 from gpumorph.methods.warp import Field
 from gpumorph.reference.compositor import composite, finish
+from gpumorph.reference.points import on_surface
+from gpumorph.reference.local import localise
 from gpumorph.reference.rasterizer import rasterize
 from gpumorph.reference.sampler import Picture
 
@@ -28,6 +30,7 @@ class ReferenceBackend:
     def maps(self, shot: Shot) -> Floats:
         """(H, W, 4) source positions; NaN where an image does not see the surface."""
         sources, visibility = trace(shot)
+        sources, _ = localise(shot, pixel_centres(shot.size), sources)
         return np.where(np.repeat(visibility, 2, axis=-1) < 0.5, np.nan, sources)
 
     def frame(self, shot: Shot, pictures: Sequence[Picture], dtype: np.dtype[Any]) -> Pixels:
@@ -35,12 +38,13 @@ class ReferenceBackend:
         total = np.zeros((height * width, 4))
         for jitter in shot.jitters:
             sources, visibility = trace(shot, jitter)
-            arrays = (sources, _derivative(sources, 1), _derivative(sources, 0), visibility)
+            sources, colors = localise(shot, pixel_centres(shot.size) + np.array(jitter), sources)
+            arrays = (sources, _derivative(sources, 1), _derivative(sources, 0), visibility, colors)
             flat = [array.reshape(height * width, -1) for array in arrays]
             for first in range(0, len(total), PIXELS_AT_ONCE):
                 part = slice(first, first + PIXELS_AT_ONCE)
-                at, dx, dy, seen = (array[part] for array in flat)
-                total[part] += composite(shot, pictures, at, (dx, dy), seen, jitter)
+                at, dx, dy, seen, time = (array[part] for array in flat)
+                total[part] += composite(shot, pictures, at, (dx, dy), seen, time, jitter)
         color = finish(total / len(shot.jitters), shot.compositing.linear_light)
         return quantized(color, dtype).reshape(height, width, 4)
 
@@ -49,7 +53,7 @@ def trace(shot: Shot, jitter: tuple[float, float] = (0, 0)) -> tuple[Floats, Flo
     """For every output pixel: (H, W, 4) positions in the two images and (H, W, 2) visibility."""
     pixels = pixel_centres(shot.size) + np.array(jitter)
     seen = np.ones_like(pixels)
-    form = shot.warp.form
+    form = shot.form
     if isinstance(form, Field):
         positions = transform(shot.homographies.postwarp, pixels)
         offsets = form.offsets(positions.reshape(-1, 2)).reshape(*pixels.shape[:2], 4)
@@ -63,8 +67,11 @@ def trace(shot: Shot, jitter: tuple[float, float] = (0, 0)) -> tuple[Floats, Flo
         first, second, third = (weights[..., [k]] * values[corners[..., k]] for k in range(3))
         return first + second + third
 
+    offsets = interpolate(mesh.offsets)
+    if form.parameters is not None:
+        offsets = on_surface(shot, pixels, interpolate(form.parameters), offsets)
     projective = None if mesh.weight_offsets is None else interpolate(mesh.weight_offsets)
-    sources = shot.sources(pixels, interpolate(mesh.offsets), projective)
+    sources = shot.sources(pixels, offsets, projective)
     return sources, seen if mesh.visibility is None else interpolate(mesh.visibility)
 
 

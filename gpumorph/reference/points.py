@@ -6,12 +6,12 @@ from gpumorph.arrays import Floats
 from gpumorph.geometry.plane import cross, transform
 from gpumorph.geometry.triangles import signed_areas
 from gpumorph.methods.shot import Shot
-from gpumorph.methods.warp import Field
+from gpumorph.methods.warp import Field, Surface
 
 
 def sources_at(shot: Shot, pixels: Floats) -> Floats:
     """(N, 4) positions in the two images, for (N, 2) output positions."""
-    form = shot.warp.form
+    form = shot.form
     if isinstance(form, Field):
         offsets = form.offsets(transform(shot.homographies.postwarp, pixels))
         return shot.field_sources(pixels, offsets)
@@ -31,5 +31,17 @@ def sources_at(shot: Shot, pixels: Floats) -> Floats:
         shown = holders[np.sum(weights[holders] * nearness[triangles[holders]], axis=1).argmax()]
         weight, corners = weights[shown], triangles[shown]
         projective = None if mesh.weight_offsets is None else weight @ mesh.weight_offsets[corners]
-        sources[number] = shot.sources(pixel, weight @ mesh.offsets[corners], projective)
+        offsets = weight @ mesh.offsets[corners]
+        if form.parameters is not None:
+            offsets = on_surface(shot, pixel, weight @ form.parameters[corners], offsets)
+        sources[number] = shot.sources(pixel, offsets, projective)
     return sources
+
+
+def on_surface(shot: Shot, pixels: Floats, parameters: Floats, offsets: Floats) -> Floats:
+    """Replace the (..., 4) offsets that a tessellation gave with those of the surface itself."""
+    surface = shot.warp.form
+    assert isinstance(surface, Surface)
+    exact = surface.offsets(shot.to_canvas(pixels).reshape(-1, 2), parameters.reshape(-1, 2))
+    exact = exact.reshape(offsets.shape)
+    return np.where(np.isnan(exact), offsets, exact)

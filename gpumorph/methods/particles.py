@@ -1,0 +1,91 @@
+"""The first image breaks into blocks, which fly a loop and settle as the second.
+
+Under each block lies a tile of the same cell, which magnifies into a patch of soft colour as the
+block lifts. So the gaps are never empty, and they open on the very picture that left them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpumorph.arrays import Floats, Size
+from gpumorph.geometry.plane import lengths, perp
+from gpumorph.methods.pair import Pair
+from gpumorph.methods.warp import Fit, Mesh, Warp
+
+STAGGER = 0.3  # the share of the transition over which the blocks set off
+RAGGEDNESS = 0.35  # how far chance, and not the sweeping front, decides when one does
+SIZES_IN_FLIGHT = (0.45, 1.0)
+TILE_ZOOM = 16
+GUSTS = 3
+CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+HALVES = np.array([[0, 1, 2], [0, 2, 3]])
+
+
+@dataclass(frozen=True)
+class Swarm:
+    cells: Floats  # (N, 4, 2) corners
+    delay: Floats  # (N,)
+    flight: Floats  # (N, 2) to the far end of the loop
+    swerve: Floats  # (N,) the loop's signed width, over its length
+    turns: Floats  # (N,) whole, so that a block lands upright
+    size: Floats  # (N,) at the far end
+
+    def at(self, shape: Floats) -> Warp:
+        t = min(max(shape[0], 0), 1)
+        # From both ends, so that rounding leaves no block in the air at either.
+        since, until = t - self.delay, (1 - t) - (STAGGER - self.delay)
+        lift = np.sin(np.pi * np.minimum(since, until).clip(0) / (1 - STAGGER)) ** 2
+        centres = self.cells.mean(axis=1, keepdims=True)
+        arms = self.cells - centres
+        zoomed = -(1 - 1 / (1 + TILE_ZOOM * lift))[:, None, None] * arms
+
+        progress = (since / (1 - STAGGER)).clip(0, 1)
+        sideways = self.swerve * np.cos(np.pi * progress)
+        shift = lift[:, None] * (self.flight + sideways[:, None] * perp(self.flight))
+        eased = progress**3 * (10 - 15 * progress + 6 * progress**2)
+        angle = (2 * np.pi * self.turns * eased)[:, None, None]
+        scale = (1 + lift * (self.size - 1))[:, None, None]
+        turned = scale * (np.cos(angle) * arms + np.sin(angle) * perp(arms))
+        blocks = centres + shift[:, None] + turned
+
+        # The higher a block has risen, the nearer it is. One at rest is just its tile.
+        flying = np.argsort(lift * self.size, kind="stable")[np.count_nonzero(lift == 0) :]
+        quads = np.concatenate([self.cells, blocks[flying]])
+        offsets = np.concatenate([zoomed, (self.cells - blocks)[flying]]).reshape(-1, 2)
+        triangles = (4 * np.arange(len(quads))[:, None, None] + HALVES).reshape(-1, 3)
+        layer = np.concatenate([np.zeros(len(lift)), 1.0 + np.arange(len(flying))])
+        return Warp(Mesh(quads.reshape(-1, 2), triangles, np.tile(offsets, 2), layer.repeat(4)))
+
+
+def fit(pair: Pair, blocks: int, scatter: float, seed: int) -> Fit:
+    random = np.random.default_rng(int(seed))
+    cells = _cells(pair.canvas, blocks)
+    count, side = len(cells), max(pair.canvas)
+    places = (cells.mean(axis=1) - (np.array(pair.canvas) - 1) / 2) / side
+
+    front = places @ _directions(random, 1)[0]
+    front = (front - front.min()) / max(np.ptp(front), 1e-9)
+    delay = STAGGER * ((1 - RAGGEDNESS) * front + RAGGEDNESS * random.random(count))
+    # Neighbours share a swirling wind, so that they fly in streams and not as noise.
+    waves = _directions(random, GUSTS)
+    wind = np.sin(2 * np.pi * (places @ waves.T + random.random(GUSTS))) @ perp(waves)
+    flight = 0.5 * wind + 0.4 * places + random.normal(0, 0.2, (count, 2))
+    flight *= scatter * side / max(lengths(flight).max(), 1e-9)
+    swerve = random.normal(0.8, 0.3, count)
+    turns = random.choice([-1.0, 1.0], count)
+    size = random.uniform(*SIZES_IN_FLIGHT, count)
+    return Fit(Swarm(cells, delay, flight, swerve, turns, size).at)
+
+
+def _cells(canvas: Size, blocks: int) -> Floats:
+    """(N, 4, 2) corners of nearly square cells that cover every pixel whole."""
+    columns, rows = (max(round(blocks * side / max(canvas)), 1) for side in canvas)
+    index = np.indices((columns, rows)).reshape(2, -1).T
+    corners = index[:, None] + (CORNERS + 1) // 2
+    return np.asarray(corners * np.array(canvas) / (columns, rows) - 0.5)
+
+
+def _directions(random: np.random.Generator, count: int) -> Floats:
+    angle = random.uniform(0, 2 * np.pi, count)
+    return np.stack([np.cos(angle), np.sin(angle)], axis=1)
