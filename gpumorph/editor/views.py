@@ -8,6 +8,7 @@ import moderngl
 from gpumorph.gpu.backend import GLBackend
 from gpumorph.gpu.explaining import draw_flipped, draw_wires, explain
 from gpumorph.gpu.picture import Picture
+from gpumorph.methods.locality import EVERYWHERE
 from gpumorph.methods.shot import Shot
 
 
@@ -21,7 +22,10 @@ class Moment:
 
     def frame(self, only: int | None = None, role: str = "frame") -> moderngl.Texture:
         """The morph, or one warped image alone."""
-        shot = self.shot if only is None else replace(self.shot, color=float(only))
+        shot = self.shot
+        if only is not None:
+            local = shot.local and replace(shot.local, color=only * EVERYWHERE)
+            shot = replace(shot, color=float(only), local=local)
         return self.backend.texture(shot, self.pictures, role)
 
     def opaque(self, frame: moderngl.Texture) -> moderngl.Texture:

@@ -75,7 +75,8 @@ class Box(Drag):
 
     def move(self, position: Point) -> None:
         self.band = np.stack([self.start, self.viewport.to_image(position)])
-        self.session.selection = self._kept | in_box(self.before.images[self.index], self.band)
+        inside = in_box(self.before.images[self.index], self.band, self.session.kinds)
+        self.session.selection = self._kept | inside
 
 
 class Move(Drag):
@@ -84,6 +85,7 @@ class Move(Drag):
     def __init__(self, session: Session, pane: Pane, position: Point, under: Handles) -> None:
         super().__init__(session, pane, position)
         self._under = under
+        self.before = edits.completed(self.before, self.index, session.sizes, only=under)
         if not under <= session.selection:
             session.selection = under
         self._moving = with_joined(self.before, self.index, session.selection)

@@ -18,6 +18,7 @@ from collections.abc import Callable
 
 from gpumorph.editor.model.autosave import Autosave
 from gpumorph.editor.model.commands import COMMANDS, command_for
+from gpumorph.editor.model.curves import CLOCKS, CurveEditor
 from gpumorph.editor.model.events import (
     Event,
     Key,
@@ -29,6 +30,8 @@ from gpumorph.editor.model.events import (
 )
 from gpumorph.editor.model.files import Files
 from gpumorph.editor.model.gestures import Gestures
+from gpumorph.editor.model.grids import Grids
+from gpumorph.editor.model.groups import Groups
 from gpumorph.editor.model.overlay import Overlay, overlay
 from gpumorph.editor.model.session import Predict, Session
 from gpumorph.editor.model.settings import Settings
@@ -41,6 +44,9 @@ class Editor:
         self.session: Session = Session(predict)
         self.gestures: Gestures = Gestures(self.session)
         self.settings = Settings(self.session)
+        self.grids = Grids(self.session)
+        self.groups: Groups = Groups(self.session, self.settings)
+        self.curves = {which: CurveEditor(self.session, self.groups, which) for which in CLOCKS}
         self.autosave = Autosave(self.session)
         self.files: Files = Files(self.session, self.autosave)
         self._clock = clock

@@ -41,17 +41,37 @@ def rescaled(image: Image, old: Size, new: Size) -> Image:
     for kind in KINDS.values():
         moved = enumerate(place(kind.positions(image)))
         image = kind.move(image, {n: as_point(p) for n, p in moved if np.isfinite(p).all()})
-    if image.grid:
-        rows = place(np.array(image.grid, float))
-        image = replace(image, grid=tuple(tuple(map(as_point, row)) for row in rows))
     return image
+
+
+def completed(
+    project: Project, index: int, sizes: Sequence[Size], only: Handles | None = None
+) -> Project:
+    """Give an image the features that it lacks, where the nearest image that has them does."""
+    image = project.images[index]
+    for other in sorted(range(len(sizes)), key=lambda other: abs(other - index))[1:]:
+        if all(image.points) and all(image.lines):
+            break
+        donor = rescaled(project.images[other], sizes[other], sizes[index])
+        points, lines = list(image.points), list(image.lines)
+        for n in range(len(points)) if only is None else numbers(only, POINT):
+            points[n] = points[n] or donor.points[n]
+        for n in range(len(lines)) if only is None else line_numbers(only):
+            lines[n] = lines[n] or donor.lines[n]
+        image = replace(image, points=tuple(points), lines=tuple(lines))
+    return project if image is project.images[index] else with_image(project, index, image)
+
+
+def line_numbers(handles: Handles) -> list[int]:
+    """The lines that have either end among the handles."""
+    return sorted({end // 2 for end in numbers(handles, LINE_END)})
 
 
 def delete(project: Project, handles: Handles) -> Project:
     """Remove points, and lines with either end given, and renumber all that refers to the rest."""
     first = project.images[0]
     points = _renumbering(len(first.points), set(numbers(handles, POINT)))
-    lines = _renumbering(len(first.lines), {end // 2 for end in numbers(handles, LINE_END)})
+    lines = _renumbering(len(first.lines), set(line_numbers(handles)))
 
     def retime(timing: Timing) -> Timing:
         groups = (
@@ -86,6 +106,16 @@ def swap(project: Project, pair_index: int) -> Project:
     """Exchange the two images of a pair, each with its features."""
     first, second = project.images[pair_index : pair_index + 2]
     return with_image(with_image(project, pair_index, second), pair_index + 1, first)
+
+
+def remove_image(project: Project, index: int) -> Project:
+    """Its neighbours become a pair, with the settings of the transition that led to it."""
+    gone = min(index, len(project.transitions) - 1)
+    return replace(
+        project,
+        images=tuple(image for i, image in enumerate(project.images) if i != index),
+        transitions=tuple(own for i, own in enumerate(project.transitions) if i != gone),
+    )
 
 
 def _renumbering(count: int, removed: Collection[int]) -> dict[int, int]:

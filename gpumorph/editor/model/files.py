@@ -68,6 +68,17 @@ class Files:
         """Import files for the images of the same name, or else from that pane's image on."""
         self._add([], [Path(path) for path in paths], pane)
 
+    def add_images(self, paths: Sequence[FilePath]) -> None:
+        """Lengthen the sequence. Each starts with the features of the image before it."""
+        session, images = self._session, [Path(absolute(path)) for path in paths]
+        count = len(session.project.images)
+        with session.reporting():
+            session.known_sizes.update(_measure(map(str, images)))
+            project = _extended(session.project, images, count, [], session.known_sizes)
+            session.update(project, "Add images")
+            session.timeline.select_pair(count - 1)
+            session.refresh()
+
     def suggested_path(self) -> Path:
         """Where a Save As dialog starts."""
         images = [Path(image.path) for image in self._session.project.images[:2]]
@@ -125,7 +136,8 @@ class Files:
                 index = len(session.project.images)
             elif images and index is None:
                 raise InputError(
-                    f"Both images are chosen. Drop {images[0].name} on the one that it replaces."
+                    f"Both images are chosen. Drop {images[0].name} on the one that it replaces, "
+                    "or use File > Add images."
                 )
             session.known_sizes.update(_measure(map(str, images)))
             first = session.pair_index if index is None else index

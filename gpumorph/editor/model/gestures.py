@@ -123,11 +123,12 @@ class Gestures:
         self._open_end = None
         if Modifiers.SHIFT in event.modifiers:
             return Box(*start, under, extend=True)
-        if Modifiers.CTRL in event.modifiers or self._is_joint(under, open_end):
+        draws = session.grid_shape is None
+        if draws and (Modifiers.CTRL in event.modifiers or self._is_joint(under, open_end)):
             return Draw(*start, self.reach)
         if under:
             return Move(*start, under)
-        if session.tool is Tool.SELECT:
+        if session.tool is Tool.SELECT or not draws:
             return Box(*start, under, extend=False)
         return Draw(*start, self.reach)
 
@@ -146,4 +147,5 @@ class Gestures:
             return frozenset()
         viewport = session.viewports[self.pane]
         position = viewport.to_image(self.position)
-        return hit(session.project, index, position, self.reach / viewport.zoom)
+        project = session.with_stand_ins(index)
+        return hit(project, index, position, self.reach / viewport.zoom, session.kinds)

@@ -1,6 +1,6 @@
 """The things that can be dragged. A new kind costs one row in KINDS."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,6 +15,8 @@ from gpumorph.project.validation import MAX_COORDINATE
 
 POINT = "point"
 LINE_END = "line"  # Line i has the ends 2i and 2i + 1.
+GRID = "grid"  # numbered row by row
+FEATURES = (POINT, LINE_END)
 
 
 class Handle(NamedTuple):
@@ -53,6 +55,16 @@ def _move_line_ends(image: Image, moves: Mapping[int, Point]) -> Image:
     return replace(image, lines=tuple(lines))
 
 
+def _move_grid_points(image: Image, moves: Mapping[int, Point]) -> Image:
+    if not image.grid:
+        return image
+    rows = (
+        tuple(moves.get(number, old) for number, old in enumerate(row, start=r * len(row)))
+        for r, row in enumerate(image.grid)
+    )
+    return replace(image, grid=tuple(rows))
+
+
 KINDS: dict[str, Kind] = {
     POINT: Kind(lambda image: feature_array(image.points, 2), _polyline_links, _move_points),
     LINE_END: Kind(
@@ -60,6 +72,11 @@ KINDS: dict[str, Kind] = {
         lambda project: np.arange(2 * len(project.images[0].lines)).reshape(-1, 2),
         _move_line_ends,
         joins=True,
+    ),
+    GRID: Kind(
+        lambda image: np.array(image.grid or (), float).reshape(-1, 2),
+        lambda project: np.empty((0, 2), int),
+        _move_grid_points,
     ),
 }
 
@@ -78,11 +95,11 @@ def position_of(image: Image, handle: Handle) -> Floats:
     return np.asarray(KINDS[handle.kind].positions(image)[handle.number])
 
 
-def every_handle(image: Image) -> Handles:
+def every_handle(image: Image, kinds: Iterable[str] = FEATURES) -> Handles:
     return frozenset(
         Handle(name, number)
-        for name, kind in KINDS.items()
-        for number in range(len(kind.positions(image)))
+        for name in kinds
+        for number in range(len(KINDS[name].positions(image)))
     )
 
 
@@ -109,7 +126,7 @@ def with_joined(project: Project, index: int, handles: Handles) -> Handles:
 
 
 def nearest_handle(
-    image: Image, position: Floats, reach: float, kinds: Iterable[str] = KINDS
+    image: Image, position: Floats, reach: float, kinds: Iterable[str]
 ) -> Handle | None:
     """The nearest handle within reach; of equals, the newest."""
     best = None
@@ -120,28 +137,30 @@ def nearest_handle(
     return best
 
 
-def hit(project: Project, index: int, position: Floats, reach: float) -> Handles:
+def hit(
+    project: Project, index: int, position: Floats, reach: float, kinds: Sequence[str]
+) -> Handles:
     """What is at a position in one image: a handle, or else both ends of a segment."""
     image = project.images[index]
-    if handle := nearest_handle(image, position, reach):
+    if handle := nearest_handle(image, position, reach, kinds):
         return with_joined(project, index, frozenset({handle}))
     best: Handles = frozenset()
     reach *= 0.6  # A segment is a long target, and leaves room to add points beside it.
-    for name, kind in KINDS.items():
-        links = kind.links(project)
-        distances = _segment_distances(kind.positions(image)[links], position)
+    for name in kinds:
+        links = KINDS[name].links(project)
+        distances = _segment_distances(KINDS[name].positions(image)[links], position)
         if (number := _nearest(distances, reach)) is not None:
             best = frozenset(Handle(name, end) for end in links[number].tolist())
             reach = float(distances[number])
     return best
 
 
-def in_box(image: Image, corners: Floats) -> Handles:
+def in_box(image: Image, corners: Floats, kinds: Iterable[str]) -> Handles:
     """The handles between two opposite corners."""
     low, high = corners.min(axis=0), corners.max(axis=0)
     found: set[Handle] = set()
-    for name, kind in KINDS.items():
-        positions = kind.positions(image)
+    for name in kinds:
+        positions = KINDS[name].positions(image)
         inside = ((positions >= low) & (positions <= high)).all(axis=1)
         found.update(Handle(name, number) for number in np.flatnonzero(inside).tolist())
     return frozenset(found)

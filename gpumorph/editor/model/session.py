@@ -13,13 +13,21 @@ import numpy as np
 from gpumorph.arrays import Floats, Size
 from gpumorph.editor.model import edits
 from gpumorph.editor.model.events import Pane
-from gpumorph.editor.model.handles import Handles, every_handle, shifted, with_joined
+from gpumorph.editor.model.handles import (
+    FEATURES,
+    GRID,
+    Handles,
+    every_handle,
+    shifted,
+    with_joined,
+)
 from gpumorph.editor.model.history import History
 from gpumorph.editor.model.timeline import Timeline
 from gpumorph.editor.model.viewport import Viewport
 from gpumorph.errors import MorphError, MorphWarning
 from gpumorph.geometry.framing import cover
-from gpumorph.project.document import Project
+from gpumorph.methods import choice_in_force
+from gpumorph.project.document import Project, Timing
 
 # (project, pair index, the side that the (N, 2) positions are on) -> (N, 2) on the other side.
 Predict = Callable[[Project, int, int, Floats], Floats]
@@ -38,6 +46,8 @@ class Request(Enum):
     OPEN = auto()  # files.open(paths)
     OPEN_IMAGE_A = auto()  # files.drop([path], Pane.A)
     OPEN_IMAGE_B = auto()  # files.drop([path], Pane.B)
+    ADD_IMAGES = auto()  # files.add_images(paths)
+    OPEN_MASK = auto()  # settings.set_mask_file(path)
     IMPORT_FEATURES = auto()  # files.import_features(paths)
     SAVE_AS = auto()  # files.save_as(path), or files.save_as(None) if cancelled
     EXPORT = auto()
@@ -84,7 +94,7 @@ class Session:
         self.selection: Handles = frozenset()
         self.hover: Handles = frozenset()
         self.active_side = 0  # where the keys nudge: the image last clicked
-        self._counts = (0, 0)
+        self._counts: object = None
         self.refresh()
         for viewport in self.viewports.values():
             viewport.fit()
@@ -117,6 +127,27 @@ class Session:
     @property
     def name(self) -> str:
         return self.path.name if self.path else "Untitled"
+
+    @property
+    def timing(self) -> Timing:
+        return self.project.transition(self.pair_index).timing or self.project.timing
+
+    @property
+    def grid_shape(self) -> tuple[int, int] | None:
+        """The rows and columns of the pair's grids, if they are what its method follows."""
+        if not self.ready or choice_in_force(self.project, self.pair_index)["name"] != GRID:
+            return None
+        first, second = (self.project.images[self.pair_index + side].grid for side in (0, 1))
+        return (len(first), len(first[0])) if first and second else None
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """The kinds of handle that can be picked."""
+        return (GRID,) if self.grid_shape else FEATURES
+
+    def with_stand_ins(self, index: int) -> Project:
+        """The project with a stand-in, which a drag makes real, for all that an image lacks."""
+        return edits.completed(self.project, index, self.sizes)
 
     def image_index(self, side: int) -> int | None:
         """Which of the project's images a pane shows; None for an empty one, or the preview."""
@@ -156,16 +187,18 @@ class Session:
                 self.viewports[pane].show(sizes[index])
         if canvas := self.canvas:
             self.viewports[Pane.PREVIEW].show(canvas)
-        counts = (len(images[0].points), len(images[0].lines)) if images else (0, 0)
+        counts = (len(images[0].points), len(images[0].lines), self.grid_shape) if images else None
         if counts != self._counts:  # The numbers may now mean other features.
             self._counts, self.selection, self.hover = counts, frozenset(), frozenset()
 
     def select_all(self) -> None:
         if self.project.images:
-            self.selection = every_handle(self.project.images[0])
+            self.selection = every_handle(self.project.images[self.pair_index], self.kinds)
 
     def delete_selection(self) -> None:
-        if self.selection:
+        if self.grid_shape:
+            self.tell("A grid loses whole rows or columns. Remove them in the Warp tab.")
+        elif self.selection:
             self.update(edits.delete(self.project, self.selection), "Delete")
 
     def nudge(self, dx: float, dy: float) -> None:
@@ -176,23 +209,32 @@ class Session:
             run = (index, self.selection)
             self.update(edits.with_image(self.project, index, image), "Nudge", run)
 
-    def swap_images(self) -> None:
+    def swap_images(self, pair_index: int | None = None) -> None:
         if self.ready:
-            self.update(edits.swap(self.project, self.pair_index), "Swap images")
+            index = self.pair_index if pair_index is None else pair_index
+            self.update(edits.swap(self.project, index), "Swap images")
+
+    def remove_image(self, index: int) -> None:
+        if len(self.project.images) > 2:
+            self.update(edits.remove_image(self.project, index), "Remove image")
 
     def twins(self, index: int, position: Floats) -> Floats:
         """(images, 2): where the settled morph carries a position in one image, in all of them."""
+        return self.carried(self.history.settled, index, np.asarray(position, float)[None])[:, 0]
+
+    def carried(self, project: Project, index: int, positions: Floats) -> Floats:
+        """(images, N, 2): where a morph of these images carries positions in one of them."""
         sizes = self.sizes
-        found = {index: np.asarray(position, float)[None]}
+        found = {index: positions}
         onwards = [(i, i + 1) for i in range(index, len(sizes) - 1)]
         for here, there in onwards + [(i, i - 1) for i in range(index, 0, -1)]:
             found[there] = cover(sizes[here], sizes[there])(found[here])
             with suppress(MorphError):  # A morph that cannot be fitted yet predicts no movement.
                 pair_index, side = min(here, there), int(here > there)
-                twin = self._predict(self.history.settled, pair_index, side, found[here])
+                twin = self._predict(project, pair_index, side, found[here])
                 if np.isfinite(twin).all():
                     found[there] = twin
-        return np.concatenate([found[i] for i in range(len(sizes))])
+        return np.stack([found[i] for i in range(len(sizes))])
 
     def tell(self, text: str, level: Level = "info") -> None:
         if self.messages[-1:] != [message := Message(text, level)]:

@@ -1,18 +1,24 @@
-"""The method, its parameters, the border, the timing and the compositing.
+"""The method, its parameters, the border, the timing, the mask and the compositing.
 
 Wrap a slider's drag in `session.begin` and `session.commit` to make it one step.
 """
 
+from collections.abc import Hashable
 from typing import Any, Literal
 
 from msgspec.structs import replace
 
+from gpumorph.editor.model.grids import with_grids
+from gpumorph.editor.model.handles import GRID
 from gpumorph.editor.model.session import Session
+from gpumorph.io.images import read_image
+from gpumorph.io.reading import FilePath, absolute
 from gpumorph.methods import METHODS, Method, check_choice, choice_in_force
 from gpumorph.project.document import (
     Border,
     Curve,
     Image,
+    Mask,
     MethodChoice,
     Project,
     Timing,
@@ -55,14 +61,21 @@ class Settings:
 
     @property
     def timing(self) -> Timing:
-        return self._transition.timing or self._session.project.timing
+        return self._session.timing
+
+    @property
+    def mask(self) -> Mask | None:
+        return self._transition.mask or self._session.project.mask
 
     def set_method(self, name: str | None) -> None:
         """Switch, to the parameters that the method last had. None lets the features choose."""
         self._remembered[self.choice["name"]] = self.choice
         with self._session.reporting():
             choice = check_choice(self._remembered.get(name, {"name": name})) if name else None
-            self._set("method", choice, "Change method")
+            project = self._session.project
+            if name == GRID and self._session.ready:
+                project = with_grids(self._session)
+            self._apply(self._changed(project, "method", choice), "Change method")
 
     def set_parameter(self, name: str, value: object) -> None:
         with self._session.reporting():
@@ -77,7 +90,27 @@ class Settings:
         self._set("border", border, "Change border")
 
     def set_curve(self, which: Literal["shape", "color"], curve: Curve | str) -> None:
-        self._set("timing", replace(self.timing, **{which: curve}), "Change timing")
+        self.set_timing(replace(self.timing, **{which: curve}), "Change timing")
+
+    def set_timing(self, timing: Timing, label: str, run: Hashable = None) -> None:
+        self._apply(self._changed(self._session.project, "timing", timing), label, run)
+
+    def set_mask(self, mask: Mask | None) -> None:
+        self._set("mask", mask, "Change mask")
+
+    def set_mask_file(self, path: FilePath | None) -> None:
+        """Mask with a picture, or with the features' hull for None. The feather stays."""
+        with self._session.reporting():
+            if path is not None:
+                path = absolute(path)
+                read_image(path)  # to refuse a damaged one before it joins the work
+            self.set_mask(replace(self.mask or Mask(), path=path))
+
+    def set_feather(self, pixels: float | None) -> None:
+        """None is automatic."""
+        if self.mask:
+            feather = None if pixels is None else max(pixels, 0.0)
+            self.set_mask(replace(self.mask, feather=feather))
 
     def set_compositing(self, **changes: object) -> None:
         """Change `edges`, `filter`, `linear_light` or `supersample`."""
@@ -90,18 +123,19 @@ class Settings:
         return self._session.project.transition(self._session.pair_index)
 
     def _set(self, field: str, value: object, label: str) -> None:
-        project = self._session.project
+        self._apply(self._changed(self._session.project, field, value), label)
+
+    def _changed(self, project: Project, field: str, value: object) -> Project:
         if getattr(self._transition, field) is None:
-            self._apply(replace(project, **{field: value}), label)
-            return
+            return replace(project, **{field: value})
         transitions = list(project.transitions)
         transitions[self._session.pair_index] = replace(self._transition, **{field: value})
-        self._apply(replace(project, transitions=tuple(transitions)), label)
+        return replace(project, transitions=tuple(transitions))
 
-    def _apply(self, project: Project, label: str) -> None:
+    def _apply(self, project: Project, label: str, run: Hashable = None) -> None:
         with self._session.reporting():
             validate(_with_two_images(project))
-            self._session.update(project, label)
+            self._session.update(project, label, run)
 
 
 def _with_two_images(project: Project) -> Project:

@@ -36,6 +36,8 @@ class Dialogs:
             Request.OPEN: self._open,
             Request.OPEN_IMAGE_A: lambda: self._open_image(Pane.A),
             Request.OPEN_IMAGE_B: lambda: self._open_image(Pane.B),
+            Request.ADD_IMAGES: self._add_images,
+            Request.OPEN_MASK: self._open_mask,
             Request.IMPORT_FEATURES: self._import,
             Request.SAVE_AS: self._save_as,
             Request.EXPORT: self._export,
@@ -82,6 +84,16 @@ class Dialogs:
             self._editor.files.drop(paths, pane)
 
         self.files.open(f"Choose image {pane.name}", "open", _image_endings(), self._folder(), use)
+
+    def _add_images(self) -> None:
+        use = self._editor.files.add_images
+        self.files.open("Add images", "open-many", _image_endings(), self._folder(), use)
+
+    def _open_mask(self) -> None:
+        def use(paths: list[Path]) -> None:
+            self._editor.settings.set_mask_file(paths[0])
+
+        self.files.open("Choose a mask", "open", _image_endings(), self._folder(), use)
 
     def _import(self) -> None:
         use = self._editor.files.import_features

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from gpumorph.arrays import Flags, Floats
-from gpumorph.editor.model.handles import LINE_END
+from gpumorph.arrays import Flags, Floats, Indices
+from gpumorph.editor.model.handles import GRID, LINE_END, POINT
 from gpumorph.editor.model.overlay import Overlay
 from gpumorph.editor.ui import theme
 
+_COLORS = {POINT: theme.POINT, LINE_END: theme.LINE, GRID: theme.GRID}
 _CROWDED = 80  # handles; a whole face template needs smaller marks, or it hides the face
 
 
@@ -20,15 +21,29 @@ def strokes(segments: Floats, radius: float, color: theme.Color) -> Floats:
 
 def rows(overlay: Overlay) -> Floats:
     """Segments first, then dots, and what is selected or hovered on top of both."""
-    crowded = sum(len(layer.points) for layer in overlay.layers.values()) > _CROWDED
+    crowded = sum(len(layer.points) for layer in overlay.layers.values() if layer.active) > _CROWDED
     dot, line = (1.5, 0.45) if crowded else (3.2, 0.9)
-    lines, dots = [], []
+    behind, lines, dots = [], [], []
+    if overlay.splines is not None:
+        dot = max(dot, 2.0)
+        lines.append(strokes(overlay.splines, 0.4, theme.GRID))
     raised: list[Floats] = [np.empty((0, 8))]
     for kind, layer in overlay.layers.items():
-        color = theme.LINE if kind == LINE_END else theme.POINT
+        color = _COLORS[kind]
         points = np.hstack([layer.points, layer.points])
-        lines.append(strokes(layer.segments, line, color))
-        dots.append(strokes(points, dot * (0.8 if kind == LINE_END else 1), color))
+        if not layer.active:
+            behind += [
+                strokes(layer.segments, 0.3, theme.INACTIVE),
+                strokes(points, 0.8, theme.INACTIVE),
+            ]
+            continue
+        radius = dot * (0.8 if kind == LINE_END else 1)
+        lines.append(_tinted(strokes(layer.segments, line, color), layer.segment_groups))
+        dots.append(_tinted(strokes(points, radius, color), layer.groups))
+        rings = np.hstack([layer.stand_ins, layer.stand_ins])
+        dots.append(strokes(rings, 5.0, theme.ERROR))
+        dots.append(strokes(rings[layer.stand_ins_lit], 5.5, theme.SELECTED))
+        dots.append(strokes(rings, 2.4, theme.WELL))
         raised += _emphasis(
             layer.segments, layer.segments_selected, layer.segments_hovered, line + 0.3
         )
@@ -40,7 +55,13 @@ def rows(overlay: Overlay) -> Floats:
         (left, top), (right, bottom) = overlay.band
         corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]])
         raised.append(strokes(np.hstack([corners, np.roll(corners, 1, 0)]), 0.5, theme.HOVERED))
-    return np.concatenate(lines + dots + raised)
+    return np.concatenate(behind + lines + dots + raised)
+
+
+def _tinted(rows: Floats, groups: Indices) -> Floats:
+    grouped = groups >= 0
+    rows[grouped, 5:] = np.array(theme.GROUPS)[groups[grouped] % len(theme.GROUPS), :3]
+    return rows
 
 
 def _emphasis(segments: Floats, selected: Flags, hovered: Flags, radius: float) -> list[Floats]:

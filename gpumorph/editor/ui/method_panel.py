@@ -3,19 +3,21 @@
 from imgui_bundle import imgui
 
 from gpumorph.editor.model.editor import Editor
+from gpumorph.editor.model.grids import AXES
+from gpumorph.editor.model.handles import GRID
 from gpumorph.editor.ui import theme, widgets
 from gpumorph.methods import METHODS
 from gpumorph.methods.parameters import Choice, Number
 
 _AUTOMATIC = "automatic"
 _METHODS = {
-    _AUTOMATIC: "Lines if there are any, a mesh for points alone, or else a dissolve.",
+    _AUTOMATIC: "A grid if there is one, a mesh for any points, else lines, else a dissolve.",
     **{name: method.summary for name, method in METHODS.items()},
 }
 _BORDERS = {"pinned": "The edge of the frame holds still.", "free": "The edge moves with the rest."}
 
 
-def draw_method_panel(editor: Editor) -> None:
+def draw_method(editor: Editor) -> None:
     settings = editor.settings
     method = settings.method
     current = f"{method.name} (auto)" if settings.automatic else method.name
@@ -24,6 +26,11 @@ def draw_method_panel(editor: Editor) -> None:
     help = "Whether the edge of the frame is held still."
     if border := widgets.choice("border", settings.border, _BORDERS, help):
         settings.set_border(border)
+    widgets.text(settings.method.summary, theme.MUTED, wrap=True)
+
+
+def draw_parameters(editor: Editor) -> None:
+    settings = editor.settings
     values = settings.values
     for parameter in settings.method.parameters:
         value = values[parameter.name]
@@ -33,13 +40,32 @@ def draw_method_panel(editor: Editor) -> None:
             parameter.name, value, dict.fromkeys(parameter.options, ""), parameter.help
         ):
             settings.set_parameter(parameter.name, option)
-    if not values:
-        widgets.text(method.summary, theme.MUTED, wrap=True)
+    if settings.method.name == GRID:
+        _draw_grid(editor)
+
+
+def _draw_grid(editor: Editor) -> None:
+    grids, shape = editor.grids, editor.session.grid_shape
+    for axis, count in enumerate(shape or ()):
+        word = AXES[axis]
+        widgets.field(f"{count} {word}s", "")
+        width = (imgui.get_content_region_avail().x - 4) / 2
+        help = f"Add a {word} after the selected point, or else in the widest gap."
+        if widgets.button(f"Add##{word}", help, width=width):
+            grids.add(axis)
+        imgui.same_line(0, 4)
+        help = f"Remove the selected points' {word}s, or else the one that matters least."
+        if widgets.button(f"Remove##{word}", help, width=width):
+            grids.remove(axis)
+    widgets.field("", "")
+    if widgets.button("Fit to features", "Make new grids from the points and lines.", width=-1):
+        grids.refit()
 
 
 def _draw_slider(editor: Editor, parameter: Number, value: float) -> None:
     name = widgets.field(parameter.name, parameter.help)
-    digits = "%.0f" if parameter.whole else "%.3f" if parameter.logarithmic else "%.2f"
+    fine = "%.3f" if parameter.useful[0] else "%.5f"
+    digits = "%.0f" if parameter.whole else fine if parameter.logarithmic else "%.2f"
     changed, value = widgets.slider(
         name, value, parameter.useful, digits, logarithmic=parameter.logarithmic
     )
@@ -47,7 +73,8 @@ def _draw_slider(editor: Editor, parameter: Number, value: float) -> None:
         editor.session.begin(f"Change {parameter.name}")
     if changed:
         # imgui holds single precision, whose stray digits would end up in the project file.
-        editor.settings.set_parameter(parameter.name, float(f"{value:.6g}"))
+        value = round(value) if parameter.whole else float(f"{value:.6g}")
+        editor.settings.set_parameter(parameter.name, value)
     if imgui.is_item_deactivated():
         editor.session.commit()
     if imgui.is_item_clicked(imgui.MouseButton_.right):

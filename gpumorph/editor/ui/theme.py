@@ -31,6 +31,9 @@ CLEAR = _color(0, 0)
 
 POINT = _color(0x6FF0C8)
 LINE = _color(0x6CC4FF)
+GRID = _color(0x8FE3FF)
+INACTIVE = _color(0x7C828C)
+GROUPS = tuple(map(_color, (0xFF7AC6, 0xD4F53C, 0xB394FF, 0xFF6B57, 0x3FCB5A, 0x4D7CFF)))
 HOVERED = _color(0xFFFFFF)
 SELECTED = _color(0xFFB52E)
 
@@ -58,6 +61,10 @@ _WIDGET_COLORS = {
     CLEAR: "child_bg scrollbar_bg resize_grip",
     _color(0, 0.55): "modal_window_dim_bg",
 }
+
+
+def group_color(number: int) -> Color:
+    return GROUPS[number % len(GROUPS)]
 
 
 def packed(color: Color, alpha: float = 1.0) -> int:

@@ -12,6 +12,7 @@ from gpumorph.editor.ui.menu_bar import command_button
 
 _BUTTONS_WIDTH = 156
 _NUMBER_WIDTH = 84
+_PAIRS_WIDTH = 132
 _KNOB = 8
 
 
@@ -25,8 +26,9 @@ class TimelineBar:
 
     def draw(self, rect: Rect) -> None:
         line = self._editor.session.timeline
-        width = max(rect.width - _BUTTONS_WIDTH - _NUMBER_WIDTH - 56, 1)
-        self.track = Rect(rect.x + _BUTTONS_WIDTH + 12, rect.y + 10, width, rect.height - 20)
+        buttons = _BUTTONS_WIDTH + (_PAIRS_WIDTH if line.end > 1 else 0)
+        width = max(rect.width - buttons - _NUMBER_WIDTH - 56, 1)
+        self.track = Rect(rect.x + buttons + 12, rect.y + 10, width, rect.height - 20)
         with widgets.region("timeline", rect, (12, (rect.height - imgui.get_frame_height()) // 2)):
             play = icons.ICON_FA_PAUSE if line.playing else icons.ICON_FA_PLAY
             for name, icon, across in (
@@ -37,6 +39,8 @@ class TimelineBar:
                 if command_button(self._editor, name, icon, lit=name == "play", width=across):
                     self._run(name)
                 imgui.same_line(0, 4)
+            if line.end > 1:
+                self._draw_pairs()
             imgui.begin_disabled(not self._editor.session.ready)
             imgui.same_line(rect.width - _NUMBER_WIDTH - 12)
             imgui.set_next_item_width(_NUMBER_WIDTH)
@@ -47,6 +51,19 @@ class TimelineBar:
             self._scrub()
             imgui.end_disabled()
             self._draw_track()
+
+    def _draw_pairs(self) -> None:
+        line, start = self._editor.session.timeline, _BUTTONS_WIDTH - 4
+        words = f"{line.pair_index + 1} of {line.end}"
+        imgui.same_line(start)
+        if command_button(self._editor, "previous_pair", icons.ICON_FA_CHEVRON_LEFT, width=28):
+            self._run("previous_pair")
+        imgui.same_line(start + (_PAIRS_WIDTH - 8 - imgui.calc_text_size(words).x) // 2)
+        widgets.text(words)
+        widgets.tooltip("The pair of images being edited.")
+        imgui.same_line(start + _PAIRS_WIDTH - 36)
+        if command_button(self._editor, "next_pair", icons.ICON_FA_CHEVRON_RIGHT, width=28):
+            self._run("next_pair")
 
     def _scrub(self) -> None:
         line, track = self._editor.session.timeline, self.track
@@ -67,6 +84,11 @@ class TimelineBar:
         line, y, canvas = session.timeline, track.centre[1], imgui.get_window_draw_list()
         groove = theme.packed(theme.FIELD_HOT)
         canvas.add_rect_filled((track.x, y - 2), (track.right, y + 2), groove, 2)
+        if line.end > 1:
+            left, right = (track.x + track.width * (line.pair_index + n) / line.end for n in (0, 1))
+            canvas.add_rect_filled(
+                (left, y - 7), (right, y + 7), theme.packed(theme.ACCENT, 0.2), 3
+            )
         marks = line.end * (10 if line.end <= 4 else 1)
         for mark in range(marks + 1):
             x = (track.x + track.width * mark / marks) // 1

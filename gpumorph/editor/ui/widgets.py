@@ -20,7 +20,7 @@ FIXED = (
     | imgui.WindowFlags_.no_scroll_with_mouse
 )
 _TOOLTIP_WIDTH = 420
-_LABEL_WIDTH = 94
+LABEL_WIDTH = 94
 
 
 @contextmanager
@@ -130,7 +130,12 @@ def slider(
     left, top = imgui.get_cursor_screen_pos()
     width, bottom = imgui.calc_item_width(), top + imgui.get_frame_height()
     low, high = limits
-    scale = math.log if logarithmic else float
+    # As in imgui, a logarithmic scale from 0 starts at the last digit that is shown.
+    least = 10.0 ** -int(digits.partition(".")[2][0])
+
+    def scale(number: float) -> float:
+        return math.log(max(number, least)) if logarithmic else number
+
     share = (scale(min(max(value, low), high)) - scale(low)) / (scale(high) - scale(low))
     canvas, alpha = imgui.get_window_draw_list(), imgui.get_style().alpha
     for across, color in ((width, theme.FIELD), (width * share, theme.ACCENT_DIM)):
@@ -164,7 +169,7 @@ def field(label: str, help: str) -> str:
     imgui.align_text_to_frame_padding()
     text(label, theme.MUTED)
     tooltip(help)
-    imgui.same_line(_LABEL_WIDTH)
+    imgui.same_line(LABEL_WIDTH)
     imgui.set_next_item_width(-1)
     return f"##{label}"
 

@@ -1,0 +1,102 @@
+"""Editing a timing curve with the pointer. Positions are (t, value)."""
+
+import math
+
+from gpumorph.editor.model.groups import Clock, Groups
+from gpumorph.editor.model.session import Session
+from gpumorph.project.document import Curve, Point
+from gpumorph.project.timing import curve_at
+
+# The values that a key can be dragged to. A shape past 0 or 1 is a caricature.
+CLOCKS: dict[Clock, tuple[float, float]] = {"shape": (-0.5, 1.5), "color": (0.0, 1.0)}
+_LEAST_GAP = 0.01
+_EASING_KEYS = (0.0, 0.25, 0.5, 0.75, 1.0)
+
+
+def keys_of(curve: Curve) -> list[Point]:
+    """The keys that give a curve, with both its ends. For an easing they come close to it."""
+    if isinstance(curve, str):
+        return [
+            (t, curve_at(curve, t)) for t in ((0.0, 1.0) if curve == "linear" else _EASING_KEYS)
+        ]
+    return sorted(({0.0: 0.0, 1.0: 1.0} | dict(curve)).items())
+
+
+class CurveEditor:
+    """One curve of the chosen group or of the transition. Each gesture is one step."""
+
+    def __init__(self, session: Session, groups: Groups, which: Clock) -> None:
+        self._session, self._groups = session, groups
+        self.which = which
+        self.reach = (0.04, 0.04)  # how near counts as on a key; set it from the plot's size
+        self.held: int | None = None
+        self._keys: list[Point] = []
+        self._pressed_at = (0.0, 0.0)
+
+    @property
+    def curve(self) -> Curve:
+        return self._groups.curve(self.which)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The usual range, widened for a curve that goes beyond it."""
+        curve = self.curve
+        values = [*CLOCKS[self.which], *(value for _, value in keys_of(curve))]
+        return min(values), max(values)
+
+    def key_at(self, position: Point) -> int | None:
+        distances = [
+            math.hypot((t - position[0]) / self.reach[0], (value - position[1]) / self.reach[1])
+            for t, value in keys_of(self.curve)
+        ]
+        return distances.index(min(distances)) if min(distances) <= 1 else None
+
+    def press(self, position: Point) -> None:
+        """Take hold of the key that is there, or of a new one."""
+        self._session.begin("Change timing")
+        self._keys, self._pressed_at = keys_of(self.curve), position
+        self.held = self.key_at(position)
+        if self.held is not None:
+            return
+        t = min(max(position[0], 0.0), 1.0)
+        gaps = [abs(key[0] - t) for key in self._keys]
+        if min(gaps) < _LEAST_GAP:
+            self.held = gaps.index(min(gaps))
+        else:
+            self.held = sum(key[0] < t for key in self._keys)
+            self._keys.insert(self.held, position)
+        self._keys[self.held] = position
+        self._place(self.held, position)
+
+    def move(self, position: Point) -> None:
+        if not self._session.history.in_gesture:  # Escape has abandoned it.
+            self.held = None
+        if self.held is not None and position != self._pressed_at:
+            (t, value), (from_t, from_value) = self._keys[self.held], self._pressed_at
+            self._place(self.held, (t + position[0] - from_t, value + position[1] - from_value))
+
+    def release(self) -> None:
+        self.held = None
+        self._session.commit()
+
+    def delete(self, position: Point) -> None:
+        """Remove the key that is there. An end goes back to its corner instead."""
+        keys, number = keys_of(self.curve), self.key_at(position)
+        if number is not None and self.held is None:
+            del keys[number]
+            self._groups.set_curve(self.which, tuple(keys_of(tuple(keys))))
+
+    def _place(self, number: int, position: Point) -> None:
+        """The ends move only up and down, and no key passes its neighbour."""
+        keys, (low, high) = list(self._keys), self.limits
+        if 0 < number < len(keys) - 1:
+            before, after = keys[number - 1][0], keys[number + 1][0]
+            gap = min(_LEAST_GAP, (after - before) / 3)
+            t = min(max(round(position[0], 3), round(before + gap, 9)), round(after - gap, 9))
+        else:
+            t = float(number > 0)
+        value = min(max(position[1], low), high)
+        for level in (0.0, 1.0):
+            value = level if abs(value - level) < self.reach[1] / 3 else value
+        keys[number] = (t, round(value, 3))
+        self._groups.set_curve(self.which, tuple(keys))

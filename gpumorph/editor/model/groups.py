@@ -1,0 +1,99 @@
+"""Groups of features with curves of their own, and whose curves are being edited."""
+
+from itertools import count
+from typing import Literal
+
+from msgspec.structs import replace
+
+from gpumorph.editor.model.edits import line_numbers
+from gpumorph.editor.model.handles import FEATURES, LINE_END, POINT, Handle, Handles, numbers
+from gpumorph.editor.model.session import Session
+from gpumorph.editor.model.settings import Settings
+from gpumorph.project.document import Curve, Group
+
+Clock = Literal["shape", "color"]
+
+
+def members(group: Group) -> Handles:
+    ends = (Handle(LINE_END, 2 * line + end) for line in group.lines for end in (0, 1))
+    return frozenset((*ends, *(Handle(POINT, point) for point in group.points)))
+
+
+class Groups:
+    """The groups of the current pair. The calls act on the chosen one."""
+
+    def __init__(self, session: Session, settings: Settings) -> None:
+        self._session, self._settings = session, settings
+        self._chosen: int | None = None
+
+    @property
+    def all(self) -> tuple[Group, ...]:
+        return self._session.timing.groups
+
+    @property
+    def chosen(self) -> int | None:
+        """None stands for the transition itself, and for a group that has gone."""
+        return self._chosen if self._chosen in range(len(self.all)) else None
+
+    def choose(self, number: int | None) -> None:
+        self._chosen = number
+        self._session.history.end_run()
+
+    @property
+    def can_make(self) -> bool:
+        session = self._session
+        return session.ready and any(handle.kind in FEATURES for handle in session.selection)
+
+    def make(self) -> None:
+        """Make a group of the selection, whose features leave the groups that they were in."""
+        if not self.can_make:
+            return
+        selection = self._session.selection
+        points, lines = numbers(selection, POINT), line_numbers(selection)
+        others = [
+            replace(
+                group,
+                points=tuple(n for n in group.points if n not in points),
+                lines=tuple(n for n in group.lines if n not in lines),
+            )
+            for group in self.all
+        ]
+        taken = {group.name for group in others}
+        name = next(name for n in count(1) if (name := f"Group {n}") not in taken)
+        self._set([*others, Group(name, tuple(points), tuple(lines))], "Make group")
+        self.choose(len(others))
+
+    def rename(self, name: str) -> None:
+        """A run of keystrokes is one step."""
+        self._change("Rename group", ("rename", self.chosen), name=name)
+
+    def select_members(self) -> None:
+        if self.chosen is not None and self._session.kinds == FEATURES:
+            self._session.selection = members(self.all[self.chosen])
+
+    def delete(self) -> None:
+        """Its features stay, and follow the transition's curves again."""
+        self._set([g for n, g in enumerate(self.all) if n != self.chosen], "Delete group")
+        self.choose(None)
+
+    def own_curve(self, which: Clock) -> Curve | None:
+        """None for a group that follows the transition."""
+        owner = self._session.timing if self.chosen is None else self.all[self.chosen]
+        curve: Curve | None = getattr(owner, which)
+        return curve
+
+    def curve(self, which: Clock) -> Curve:
+        return self.own_curve(which) or getattr(self._session.timing, which)
+
+    def set_curve(self, which: Clock, curve: Curve | str | None) -> None:
+        if self.chosen is None:
+            self._settings.set_curve(which, curve or "linear")
+        else:
+            self._change("Change timing", None, **{which: curve})
+
+    def _change(self, label: str, run: object, **changes: object) -> None:
+        groups = [replace(g, **changes) if n == self.chosen else g for n, g in enumerate(self.all)]
+        self._set(groups, label, run)
+
+    def _set(self, groups: list[Group], label: str, run: object = None) -> None:
+        self._settings.set_timing(replace(self._session.timing, groups=tuple(groups)), label, run)
