@@ -15,7 +15,8 @@ from gpumorph.methods.warp import Fit, Mesh, Warp
 
 STAGGER = 0.3  # the share of the transition over which the blocks set off
 RAGGEDNESS = 0.35  # how far chance, and not the sweeping front, decides when one does
-SIZES_IN_FLIGHT = (0.45, 1.0)
+SIZES_IN_FLIGHT = (0.5, 1.25)
+SOFTNESS = 2.5  # above 2, a block sets off and lands with no jolt in its acceleration
 TILE_ZOOM = 16
 GUSTS = 3
 CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
@@ -35,7 +36,7 @@ class Swarm:
         t = min(max(shape[0], 0), 1)
         # From both ends, so that rounding leaves no block in the air at either.
         since, until = t - self.delay, (1 - t) - (STAGGER - self.delay)
-        lift = np.sin(np.pi * np.minimum(since, until).clip(0) / (1 - STAGGER)) ** 2
+        lift = np.sin(np.pi * np.minimum(since, until).clip(0) / (1 - STAGGER)) ** SOFTNESS
         centres = self.cells.mean(axis=1, keepdims=True)
         arms = self.cells - centres
         zoomed = -(1 - 1 / (1 + TILE_ZOOM * lift))[:, None, None] * arms
@@ -71,7 +72,7 @@ def fit(pair: Pair, blocks: int, scatter: float, seed: int) -> Fit:
     waves = _directions(random, GUSTS)
     wind = np.sin(2 * np.pi * (places @ waves.T + random.random(GUSTS))) @ perp(waves)
     flight = 0.5 * wind + 0.4 * places + random.normal(0, 0.2, (count, 2))
-    flight *= scatter * side / max(lengths(flight).max(), 1e-9)
+    flight *= scatter * side / max(lengths(flight).mean(), 1e-9)
     swerve = random.normal(0.8, 0.3, count)
     turns = random.choice([-1.0, 1.0], count)
     size = random.uniform(*SIZES_IN_FLIGHT, count)
