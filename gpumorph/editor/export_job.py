@@ -18,7 +18,7 @@ from pathlib import Path
 
 from gpumorph.arrays import Size
 from gpumorph.errors import MorphError, MorphWarning, OutputError
-from gpumorph.exporting import ExportPlan, plan_export
+from gpumorph.exporting import ExportPlan, View, plan_export
 from gpumorph.io.atomic import atomic_output, temporary_beside, write_errors
 from gpumorph.playback import Playback, close_loop
 from gpumorph.project.document import Project
@@ -37,6 +37,7 @@ class ExportRequest:
     at: float | None = None
     playback: Playback | None = None
     force: bool = False
+    st_map: str | None = None  # the image whose map an .exr has in red and green
 
     @property
     def rendered(self) -> Project:
@@ -44,8 +45,14 @@ class ExportRequest:
 
     def plan(self) -> ExportPlan:
         """Check everything that can be checked without rendering."""
+        view = View(st_map=self.st_map)
         return plan_export(
-            self.rendered, self.output, at=self.at, playback=self.playback, force=self.force
+            self.rendered,
+            self.output,
+            at=self.at,
+            playback=self.playback,
+            view=view,
+            force=self.force,
         )
 
 

@@ -9,6 +9,7 @@ from gpumorph.editor.export_job import ExportRequest
 from gpumorph.errors import UsageError
 from gpumorph.io.output import FORMATS
 from gpumorph.io.output.numbered import is_numbered
+from gpumorph.io.output.st_map import SIDES
 from gpumorph.playback import DEFAULT_FPS, SECONDS_PER_PAIR, Playback
 from gpumorph.project.document import Project
 
@@ -23,6 +24,10 @@ class Kind:
     suffix: str
     still: bool = False
     numbered: bool = False
+
+    @property
+    def holds_maps(self) -> bool:
+        return FORMATS[self.suffix].holds_maps
 
 
 # A typed name means the first kind that fits it.
@@ -40,6 +45,8 @@ KINDS = (
     Kind("JPEG still", ".jpg", still=True),
     Kind("WebP still", ".webp", still=True),
     Kind("TIFF still", ".tif", still=True),
+    Kind("ST map (EXR)", ".exr", still=True),
+    Kind("Numbered ST maps (EXR)", ".exr", numbered=True),
 )
 ENDINGS = ("One way", "Ping-pong", "Loop")
 
@@ -56,6 +63,7 @@ class ExportSettings:
     ending: str = ENDINGS[0]
     hold: float = 0.0
     at: float = 0.5
+    st_map: str = SIDES[0]
 
     def __post_init__(self) -> None:
         self.size = self.canvas
@@ -92,8 +100,9 @@ class ExportSettings:
         if not typed_path(self.name, self.folder).suffix:
             self.set_kind(self.kind)
         output = typed_path(self.name, self.folder)
+        st_map = self.st_map if self.kind.holds_maps else None
         if self.kind.still:
-            return ExportRequest(project, output, self.size, at=self.at)
+            return ExportRequest(project, output, self.size, at=self.at, st_map=st_map)
         loop, ping_pong = self.ending == "Loop", self.ending == "Ping-pong"
         playback = Playback(self.frames, self.fps, loop, ping_pong, self.hold)
-        return ExportRequest(project, output, self.size, playback=playback)
+        return ExportRequest(project, output, self.size, playback=playback, st_map=st_map)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.editing import User, picture
 
+from gpumorph.editor.export_settings import ExportSettings
 from gpumorph.editor.model.events import Modifiers, Pane
 from gpumorph.editor.predict import predict
 from gpumorph.project.document import Group, Mask, Transition
@@ -164,3 +165,23 @@ def test_a_missing_twin_is_placed_by_dragging_its_stand_in(tmp_path):
     assert_one_step(user, before)
     user.drag((180, 80), (170, 60), pane=Pane.B)
     assert user.lines[1] == ((120, 80, 170, 60),)
+
+
+def test_raising_a_bezier_grids_degree_keeps_its_outline(tmp_path):
+    bent = np.array(GRID) + np.random.default_rng(0).integers(-9, 9, (3, 4, 2))
+    grid = tuple(tuple(map(tuple, row)) for row in bent.tolist())
+    user = User().start(tmp_path, *[{"grid": grid}] * 2, method={"name": "grid", "basis": "bezier"})
+    user.editor.grids.add(0)
+    # The middles of a quadratic and of a cubic Bézier curve.
+    quadratic = np.average(bent, axis=0, weights=(1, 2, 1))
+    assert np.allclose(
+        np.average(grids(user)[0], axis=0, weights=(1, 3, 3, 1)), quadratic, atol=1e-3
+    )
+
+
+def test_only_an_exr_is_asked_for_a_map(tmp_path):
+    project = User().start(tmp_path).session.project
+    settings = ExportSettings((200, 100), tmp_path, st_map="second")
+    for name, expected in (("a.exr", "second"), ("a_%04d.exr", "second"), ("a.mp4", None)):
+        settings.set_name(name)
+        assert settings.request(project).plan().view.st_map == expected

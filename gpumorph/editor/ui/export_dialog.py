@@ -15,6 +15,7 @@ from gpumorph.editor.ui.file_dialog import FileDialog
 from gpumorph.errors import MorphError
 from gpumorph.io.images import image_size
 from gpumorph.io.output import FORMATS
+from gpumorph.io.output.st_map import SIDES
 from gpumorph.project.document import Project
 
 _LABEL_EMS = 6.0
@@ -112,6 +113,8 @@ class ExportDialog:
         if changed:
             settings.set_kind(KINDS[index])
             self._name.focus()
+        if settings.kind.holds_maps:
+            _draw_side(settings)
         self._draw_size(settings)
         if settings.kind.still:
             _label("At t")
@@ -176,6 +179,16 @@ def _label(text: str, field_width: float | None = None) -> None:
     imgui.text(text)
     imgui.same_line(_LABEL_EMS * em)
     imgui.set_next_item_width(field_width or _NUMBER_EMS * em)
+
+
+def _draw_side(settings: ExportSettings) -> None:
+    _label("Map of")
+    for side in SIDES:
+        if imgui.radio_button(f"The {side} image", settings.st_map == side):
+            settings.st_map = side
+        imgui.set_item_tooltip("Whose map goes in red and green")
+        imgui.same_line()
+    imgui.new_line()
 
 
 def _draw_playback(settings: ExportSettings) -> None:

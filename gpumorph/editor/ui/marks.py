@@ -9,6 +9,7 @@ from gpumorph.editor.ui import theme
 
 _COLORS = {POINT: theme.POINT, LINE_END: theme.LINE, GRID: theme.GRID}
 _CROWDED = 80  # handles; a whole face template needs smaller marks, or it hides the face
+_DENSE_GRID = 400
 
 
 def strokes(segments: Floats, radius: float, color: theme.Color) -> Floats:
@@ -25,8 +26,9 @@ def rows(overlay: Overlay) -> Floats:
     dot, line = (1.5, 0.45) if crowded else (3.2, 0.9)
     behind, lines, dots = [], [], []
     if overlay.splines is not None:
-        dot = max(dot, 2.0)
-        lines.append(strokes(overlay.splines, 0.4, theme.GRID))
+        dense = len(overlay.layers[GRID].points) > _DENSE_GRID
+        dot = 1.0 if dense else max(dot, 2.0)
+        lines.append(strokes(overlay.splines, 0.15 if dense else 0.4, theme.GRID))
     raised: list[Floats] = [np.empty((0, 8))]
     for kind, layer in overlay.layers.items():
         color = _COLORS[kind]
