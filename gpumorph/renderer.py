@@ -71,7 +71,7 @@ class Renderer:
 
     @project.setter
     def project(self, project: Project) -> None:
-        self._stage = Stage(_checked_project(project), self._images, self._stage.sizes)
+        self._stage = Stage(_checked_project(project), self._images, self._stage)
 
     @property
     def size(self) -> Size:

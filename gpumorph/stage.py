@@ -7,8 +7,11 @@ from typing import Any
 
 from gpumorph.arrays import Size
 from gpumorph.errors import UsageError
+from gpumorph.io.files import Files
 from gpumorph.io.images import ImageSource, image_size
+from gpumorph.masking import make_locality
 from gpumorph.methods import METHODS, check_choice, choice_in_force
+from gpumorph.methods.locality import EVERYWHERE, Locality
 from gpumorph.methods.pair import Pair, make_pair
 from gpumorph.methods.shot import Shot
 from gpumorph.methods.warp import Fit
@@ -23,16 +26,17 @@ class FittedPair:
     pair: Pair
     timing: Timing
     fit: Fit
+    locality: Locality | None
 
 
 class Stage:
-    """Only the pair in use is kept fitted. `sizes` spares reading headers that are known."""
+    """Only the pair in use is kept fitted. An `earlier` stage spares reading its files again."""
 
     def __init__(
         self,
         project: Project,
         images: Sequence[ImageSource] | None = None,
-        sizes: dict[Any, Size] | None = None,
+        earlier: "Stage | None" = None,
     ) -> None:
         validate(project)
         if images is not None and len(images) != len(project.images):
@@ -43,8 +47,9 @@ class Stage:
         self.sources = [image.path for image in project.images] if images is None else list(images)
         # What identifies each picture, so that one which is loaded already stays loaded.
         self.keys = [source if isinstance(source, str) else id(source) for source in self.sources]
-        known = sizes or {}
-        self.sizes = {
+        known = earlier.sizes if earlier else {}
+        self._files: Files = earlier._files if earlier else Files()
+        self.sizes: dict[Any, Size] = {
             key: known.get(key) or image_size(source)
             for key, source in zip(self.keys, self.sources, strict=True)
         }
@@ -61,7 +66,8 @@ class Stage:
             timing = transition.timing or project.timing
             sizes = (self.sizes[self.keys[index]], self.sizes[self.keys[index + 1]])
             pair = make_pair(project, (index, index + 1), sizes, self.canvas, border, timing)
-            self._fitted = FittedPair(index, pair, timing, method.fit(pair, choice))
+            locality = make_locality(pair, timing, transition.mask or project.mask, self._files)
+            self._fitted = FittedPair(index, pair, timing, method.fit(pair, choice), locality)
             for note in self._fitted.fit.notes:
                 if note not in self.notes:
                     self.notes.append(note)
@@ -77,4 +83,8 @@ class Stage:
         clocks = clocks_at(fitted.timing, within, shape, color)
         warp = fitted.fit.at(clocks.shape)
         compositing, sizes = self.project.compositing, fitted.pair.sizes
-        return index, Shot(warp, clocks.color[0], self.canvas, size, sizes, compositing, tolerance)
+        local = fitted.locality.at(clocks.color) if fitted.locality else None
+        if local and local.freedom is not EVERYWHERE:
+            tolerance /= 2  # in a mask's soft edge, the errors of both maps add up in the second
+        time = clocks.color[0]
+        return index, Shot(warp, time, self.canvas, size, sizes, compositing, tolerance, local)

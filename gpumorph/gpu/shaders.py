@@ -29,7 +29,8 @@ PASSES = {
     "marks": ("marks.vert", ()),
 }
 # Each sampler has a texture unit of its own.
-UNITS = {"imageA": 0, "imageB": 1, "features": 2, "probes": 3, "quads": 4, "sum": 5}
+_SAMPLERS = ("imageA", "imageB", "features", "probes", "quads", "sum", "localColor", "localFreedom")
+UNITS = {name: unit for unit, name in enumerate(_SAMPLERS)}
 
 
 @dataclass(frozen=True)
@@ -98,11 +99,11 @@ def every_variant() -> Iterator[tuple[str, str, str]]:
     """Name, vertex and fragment source of each pass, with every option on in one at least."""
     option_sets = [
         "MAPS DIFFERENCE",
-        "MAPS PROJECTIVE OCCLUSION GRID",
+        "MAPS PROJECTIVE OCCLUSION GRID LOCAL",
         "EDGES_BLEND OPAQUE FOLDS",
         "EDGES_BLEND PREFILTER PROJECTIVE OCCLUSION DIMMED",
         "EDGES_CLAMP PRECISE LINEAR_LIGHT FINISH",
-        "EDGES_MIRROR CATMULL_ROM PREFILTER",
+        "EDGES_MIRROR CATMULL_ROM PREFILTER LOCAL",
         "EDGES_TRANSPARENT SUPERSAMPLE PRECISE PREFILTER",
     ]
     fields = sorted(file.stem for file in (FOLDER / "methods").glob("*.glsl"))

@@ -143,4 +143,6 @@ def _steps(probes: Floats, density: Floats) -> Floats:
 
 def _lattice_triangles(rows: int, columns: int) -> Indices:
     corner = (columns * np.arange(rows - 1)[:, None] + np.arange(columns - 1)).reshape(-1, 1)
-    return (corner + np.array([0, 1, columns + 1, 0, columns + 1, columns])).reshape(-1, 3)
+    return np.asarray(
+        (corner + np.array([0, 1, columns + 1, 0, columns + 1, columns])).reshape(-1, 3)
+    )

@@ -12,7 +12,6 @@ ZERO_LENGTH = 1e-6
 # Weights are scaled so that the longest line has weight 1 at this distance, which keeps
 # them inside the range of float32 for every legal a, b and p.
 UNIT_DISTANCE = 100.0
-POSITIONS_TIMES_LINES = 1 << 18  # evaluated at once
 
 
 @dataclass(frozen=True)
@@ -90,16 +89,10 @@ class LineField:
 
     def offsets(self, positions: Floats) -> Floats:
         """The field at (N, 2) positions, as (N, 4)."""
-        result = np.zeros((len(positions), 4))
-        if not len(self.start):
-            return result
-        step = max(1, POSITIONS_TIMES_LINES // len(self.start))
-        for first in range(0, len(positions), step):
-            u, v, distance = self.coordinates(positions[first : first + step])
-            w = self.weights(distance)
-            total = w @ self.shift + (w * u) @ self.along + (w * v) @ self.across
-            result[first : first + step] = total / w.sum(axis=1, keepdims=True)
-        return result
+        u, v, distance = self.coordinates(positions)
+        w = self.weights(distance)
+        total = w @ self.shift + (w * u) @ self.along + (w * v) @ self.across
+        return np.asarray(total / w.sum(axis=1, keepdims=True).clip(1e-300))
 
     def texels(self) -> Floats:
         """(L, 4, 4), as the shader reads them."""

@@ -10,7 +10,7 @@ from gpumorph.geometry.plane import cross, lengths, lerp
 from gpumorph.methods.line_culling import shortlist
 from gpumorph.methods.line_field import ZERO_LENGTH, LineField
 from gpumorph.methods.pair import Pair, Tracks
-from gpumorph.methods.warp import Field, Fit, Warp
+from gpumorph.methods.warp import Field, Fit, Warp, in_batches
 
 
 def fit(pair: Pair, a: float, b: float, p: float, interpolation: str) -> Fit:
@@ -25,8 +25,9 @@ def fit(pair: Pair, a: float, b: float, p: float, interpolation: str) -> Fit:
     def at(shape: Floats) -> Warp:
         moved = move(lines, shape)
         field = LineField.between(moved, twins, a, b, p)
+        offsets = in_batches(field.offsets, len(moved))
         culling = partial(shortlist, field)
-        return Warp(Field("lines", field.offsets, field.texels(), {"a": a, "b": b}, moved, culling))
+        return Warp(Field("lines", offsets, field.texels(), {"a": a, "b": b}, moved, culling))
 
     return Fit(at)
 

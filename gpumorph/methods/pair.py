@@ -33,7 +33,7 @@ class Tracks:
     def __len__(self) -> int:
         return len(self.ends)
 
-    def __getitem__(self, index: Indices | Flags) -> "Tracks":
+    def __getitem__(self, index: Indices | Flags | tuple[slice, int]) -> "Tracks":
         return Tracks(self.ends[index], self.clock[index])
 
     def __add__(self, other: "Tracks") -> "Tracks":
@@ -103,6 +103,14 @@ class Pair:
         )
         label = clusters(every.mean, COINCIDENT)
         return every.merged(label), label[: len(self.points)]
+
+    def as_graph(self) -> tuple[Tracks, Indices]:
+        """Distinct points, the ends of lines among them; and the (S, 2) lines between them."""
+        every = self.points + self.free_lines[:, 0] + self.free_lines[:, 1]
+        free = len(self.points) + np.arange(2 * len(self.free_lines)).reshape(2, -1).T
+        label = clusters(every.mean, COINCIDENT)
+        links = label[np.concatenate([self.segments, free])]
+        return every.merged(label), links[links[:, 0] != links[:, 1]]
 
     def with_pins(self, points: Tracks, pins: Floats) -> Tracks:
         """Add positions that stay still, except where the user has a point already."""

@@ -40,6 +40,9 @@ def validate(project: Project) -> None:
     _check_polylines(project.polylines, len(images[0].points))
     _check_canvas(project.canvas)
     _check_compositing(project.compositing)
+    for mask in (project.mask, *(transition.mask for transition in project.transitions)):
+        if mask and mask.feather is not None and not 0 <= mask.feather <= MAX_CANVAS_SIDE:
+            raise InputError(f"mask.feather is {mask.feather:g}. Give a width of 0 pixels or more.")
     _check_settings(project.border, project.timing, images[0], "")
     if len(project.transitions) not in (0, len(images) - 1):
         raise InputError(

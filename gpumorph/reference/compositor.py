@@ -19,9 +19,10 @@ def composite(
     sources: Floats,
     derivatives: tuple[Floats, Floats],
     visibility: Floats,
+    color_time: Floats,
     jitter: tuple[float, float],
 ) -> Floats:
-    """(N, 4) premultiplied colours, from (N, 4) source positions and (N, 2) visibility."""
+    """(N, 4) premultiplied colours, from (N, 4) sources, (N, 2) visibility and (N, 1) times."""
     options = shot.compositing
     colors, coverage = [], visibility.copy()
     for side, picture in enumerate(pictures):
@@ -39,7 +40,7 @@ def composite(
 
     # What neither image covers goes to both alike, so there is no seam where the last runs out.
     coverage += 1 - coverage.max(axis=1, keepdims=True)
-    weights = coverage.clip(LEAST_COVERAGE) * np.array([1 - shot.color, shot.color])
+    weights = coverage.clip(LEAST_COVERAGE) * np.hstack([1 - color_time, color_time])
     weights /= weights.sum(axis=1, keepdims=True)
     blended: Floats = weights[:, :1] * colors[0] + weights[:, 1:] * colors[1]
     return blended

@@ -26,7 +26,7 @@ class Picture:
         while size.max() > 1:
             half = np.maximum(size // 2, 1)
             centres = (pixel_centres((half[0], half[1])) + 0.5) * size / half - 0.5
-            levels.append(_bilinear(levels[-1], centres))
+            levels.append(bilinear(levels[-1], centres))
             size = half
         return levels
 
@@ -53,7 +53,7 @@ class Picture:
     def _trilinear(self, at: Floats, lod: Floats, base: int, options: Compositing) -> Floats:
         if options.edges == "mirror":
             at = self.size - np.abs(np.mod(at + 0.5, 2 * self.size) - self.size) - 0.5
-        sharp = _catmull_rom if options.filter == "catmull-rom" else _bilinear
+        sharp = _catmull_rom if options.filter == "catmull-rom" else bilinear
         if not lod.any():
             return sharp(self.texels, at)
         lod = np.minimum(lod, len(self.levels) - 1)
@@ -62,7 +62,7 @@ class Picture:
             share = 1 - np.abs(lod - number)
             uses = share > 0
             position = (at[uses] + 0.5) * np.array(level.shape[1::-1]) / self.size - 0.5
-            total[uses] += share[uses, None] * (sharp if number == base else _bilinear)(
+            total[uses] += share[uses, None] * (sharp if number == base else bilinear)(
                 level, position
             )
         return total
@@ -79,7 +79,7 @@ def _fetch(texels: Floats, x: Floats, y: Floats) -> Floats:
     return np.asarray(texels[y.clip(0, height - 1).astype(int), x.clip(0, width - 1).astype(int)])
 
 
-def _bilinear(texels: Floats, at: Floats) -> Floats:
+def bilinear(texels: Floats, at: Floats) -> Floats:
     corner = np.floor(at)
     x, y, f = corner[..., 0], corner[..., 1], at - corner
     top = lerp(_fetch(texels, x, y), _fetch(texels, x + 1, y), f[..., :1])

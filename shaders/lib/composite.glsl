@@ -1,6 +1,14 @@
 // The one compositor: every pass ends in emit(). Its twin is reference/compositor.py.
 #include "lib/pixel.glsl"
 
+#ifdef LOCAL
+#include "lib/local.glsl"
+#else
+float localise(inout vec4 sources) {
+    return blending.z;
+}
+#endif
+
 out vec4 result;
 
 #ifdef MAPS
@@ -8,6 +16,7 @@ out vec4 result;
 const float OCCLUDED = 3e38;
 
 void emit(vec4 sources, vec2 visibility) {
+    localise(sources);
     result = mix(sources, vec4(OCCLUDED), lessThan(visibility.xxyy, vec4(0.5)));
 }
 #else
@@ -20,6 +29,7 @@ uniform sampler2D imageA, imageB;
 const float LEAST_COVERAGE = 1e-6;
 
 void emit(vec4 sources, vec2 visibility) {
+    float color = localise(sources);
     vec4 dx = dFdx(sources), dy = dFdy(sources);
     vec2 span = max(max(vec2(length(dx.xy), length(dx.zw)), vec2(length(dy.xy), length(dy.zw))), 1.0);
 #ifdef SUPERSAMPLE
@@ -43,7 +53,7 @@ void emit(vec4 sources, vec2 visibility) {
 
     // What neither image covers goes to both alike, so there is no seam where the last runs out.
     coverage += 1.0 - max(coverage.x, coverage.y);
-    vec2 weights = max(coverage, LEAST_COVERAGE) * vec2(1.0 - blending.z, blending.z);
+    vec2 weights = max(coverage, LEAST_COVERAGE) * vec2(1.0 - color, color);
     result = mix(toBlendSpace(a), toBlendSpace(b), weights.y / (weights.x + weights.y));
 #ifndef SUPERSAMPLE
     result = finish(result);

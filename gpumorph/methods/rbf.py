@@ -1,0 +1,110 @@
+"""Radial basis functions: Ruprecht and Müller, "Image warping with scattered data
+interpolation", 1995. The kernels and `smoothing` mean what they do in SciPy's RBFInterpolator."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from gpumorph.arrays import Floats
+from gpumorph.errors import FeatureError
+from gpumorph.geometry.framing import frame_outline
+from gpumorph.geometry.plane import COLLINEAR, fit_similarity, homogeneous
+from gpumorph.methods.crowding import calm_offsets
+from gpumorph.methods.pair import Pair
+from gpumorph.methods.warp import Field, Fit, Warp, in_batches
+
+PINS_A_SIDE = 6
+MOST_POINTS = 8000  # every frame solves a system of this order
+# Points nearer than this share of the diagonal are approximated, and not interpolated. To tell
+# them apart would take weights so large that their float32 sum is noise.
+TOUCHING = 0.001
+# A width over the distance to the neighbours. Wider ones ring, and narrower Gaussians make bumps.
+REACH = {"gaussian": 1.25, "multiquadric": 0.6}
+
+# Of squared distance, in units of each point's width. shaders/methods/rbf.glsl has this order.
+KERNELS: dict[str, Callable[[Floats], Floats]] = {
+    "thin-plate": lambda r2: 0.5 * r2 * np.log(np.maximum(r2, 1e-30)),
+    "gaussian": lambda r2: np.exp(-r2),
+    "multiquadric": lambda r2: -np.sqrt(1 + r2),
+}
+
+
+@dataclass(frozen=True)
+class Spline:
+    kernel: str
+    centres: Floats  # (N, 2)
+    widths: Floats  # (N,)
+    weights: Floats  # (N, 4)
+    affine: Floats  # (3, 4): the offsets' terms in x, y and 1
+
+    def offsets(self, positions: Floats) -> Floats:
+        basis = KERNELS[self.kernel](cdist(positions, self.centres, "sqeuclidean") / self.widths**2)
+        return np.asarray(basis @ self.weights + homogeneous(positions) @ self.affine)
+
+    def field(self) -> Field:
+        scales = np.tile(self.widths[:, None] ** -2.0, 2)
+        texels = np.column_stack([self.centres, scales, self.weights]).reshape(-1, 2, 4)
+        uniforms = {"kernel": list(KERNELS).index(self.kernel), "affine": tuple(self.affine.flat)}
+        ridges = np.stack([self.centres, self.centres], axis=1)
+        return Field("rbf", in_batches(self.offsets, len(texels)), texels, {**uniforms}, ridges)
+
+
+def fit(pair: Pair, kernel: str, smoothing: float) -> Fit:
+    points, _ = pair.as_points()
+    if len(points) > MOST_POINTS:
+        raise FeatureError(
+            f"The method 'rbf' takes at most {MOST_POINTS:,} points, and these features give "
+            f"{len(points):,}. Use 'mesh' or 'mls'."
+        )
+    if pair.border == "pinned":
+        points = pair.with_pins(points, frame_outline(pair.canvas, PINS_A_SIDE))
+    diagonal = float(np.hypot(*pair.canvas))
+
+    def at(shape: Floats) -> Warp:
+        centres, offsets = calm_offsets(points, shape, pair.canvas)
+        return Warp(_solve(kernel, smoothing, centres, offsets, diagonal).field())
+
+    return Fit(at)
+
+
+def _solve(kernel: str, smoothing: float, centres: Floats, offsets: Floats, size: float) -> Spline:
+    count = len(centres)
+    # A similarity goes first, so that it is what remains where the points fix no affine map.
+    similar = [fit_similarity(centres, centres + offsets[:, side : side + 2]) for side in (0, 2)]
+    affine = np.concatenate([(matrix - np.eye(3))[:2].T for matrix in similar], axis=1)
+    if count < 3:
+        return Spline(kernel, centres[:0], np.ones(0), np.zeros((0, 4)), affine)
+
+    neighbours = KDTree(centres).query(centres, 3)[0][:, 1:]
+    touching = TOUCHING * size
+    if kernel == "thin-plate":  # it has no scale of its own, so any one width gives one spline
+        widths = np.full(count, size / 2)
+        smoothing /= widths[0] ** 2
+    else:  # each point reaches about as far as its neighbours
+        widths = (REACH[kernel] * neighbours.mean(axis=1)).clip(2 * touching)
+    phi = KERNELS[kernel]
+    stiffness = np.abs(phi((touching / widths) ** 2) - phi(np.zeros(1)))
+    slack = smoothing + stiffness * (1 - neighbours[:, 0] / touching).clip(0) ** 2
+
+    terms = _affine_terms(centres)
+    polynomial = homogeneous(centres) @ terms
+    system = np.zeros((count + terms.shape[1],) * 2)
+    system[:count, :count] = phi(cdist(centres, centres, "sqeuclidean") / widths**2)
+    system[range(count), range(count)] += slack
+    system[:count, count:], system[count:, :count] = polynomial, polynomial.T
+    wanted = np.zeros((len(system), 4))
+    wanted[:count] = offsets - homogeneous(centres) @ affine
+    solution = np.linalg.solve(system, wanted)
+    return Spline(kernel, centres, widths, solution[:count], affine + terms @ solution[count:])
+
+
+def _affine_terms(centres: Floats) -> Floats:
+    """(3, k): a constant, and a normalised slope along each axis on which the points spread."""
+    middle = centres.mean(axis=0)
+    _, spread, axes = np.linalg.svd((centres - middle) / np.sqrt(len(centres)), full_matrices=False)
+    spreads = spread > max(COLLINEAR * spread[0], 1e-3)
+    slopes = axes[spreads].T / spread[spreads]
+    return np.column_stack([[0, 0, 1], np.vstack([slopes, -middle @ slopes])])
