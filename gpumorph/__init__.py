@@ -6,21 +6,33 @@ from typing import TYPE_CHECKING, Any
 from gpumorph.errors import MorphError, MorphWarning
 
 if TYPE_CHECKING:
-    from gpumorph.api import morph
+    from gpumorph.api import average, morph, warp
     from gpumorph.exporting import export
     from gpumorph.io.project_file import load, save
     from gpumorph.renderer import Renderer
 
 __version__ = "0.1.0"
-__all__ = ["MorphError", "MorphWarning", "Renderer", "export", "load", "morph", "save"]
+__all__ = [
+    "MorphError",
+    "MorphWarning",
+    "Renderer",
+    "average",
+    "export",
+    "load",
+    "morph",
+    "save",
+    "warp",
+]
 
 # Imported on first use, which keeps `gpumorph --help` instant.
 _HOMES = {
     "Renderer": "renderer",
+    "average": "api",
     "export": "exporting",
     "load": "io.project_file",
     "morph": "api",
     "save": "io.project_file",
+    "warp": "api",
 }
 
 

@@ -1,13 +1,20 @@
 """One-call forms of the Renderer, for pictures and features held in memory."""
 
+import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from msgspec.structs import replace
 from numpy.typing import ArrayLike, DTypeLike
 
 from gpumorph.arrays import Pixels, Size
+from gpumorph.averaging import Average
 from gpumorph.errors import InputError, UsageError
+from gpumorph.exporting import files_of
+from gpumorph.io.atomic import protect_inputs
+from gpumorph.io.features.saving import plan_saving
 from gpumorph.io.images import ImageSource
 from gpumorph.methods import choice_in_force
 from gpumorph.project.document import Border, Image, Project
@@ -39,6 +46,95 @@ def morph(
     project = project_in_memory(2, points, lines, method, border, parameters)
     with Renderer(project, size, tolerance, backend, images=[first, second]) as renderer:
         return renderer.frame(t, shape=shape, color=color, dtype=dtype)
+
+
+def warp(
+    image: ImageSource,
+    t: float = 1.0,
+    *,
+    points: Sequence[ArrayLike] | None = None,
+    lines: Sequence[ArrayLike] | None = None,
+    method: str | dict[str, Any] | None = None,
+    border: Border | None = None,
+    size: Size | None = None,
+    tolerance: float = 0.5,
+    backend: str = "auto",
+    dtype: DTypeLike = np.uint8,
+    **parameters: float | str,
+) -> Pixels:
+    """One image deformed, as (H, W, 4) RGBA. t = 1 is the whole warp.
+
+    `points` and `lines` are pairs as for `morph`: where the features are, and where they go.
+    """
+    if points is None and lines is None:
+        raise UsageError("A warp needs features. Give points=(from, to) or lines=(from, to).")
+    project = project_in_memory(2, points, lines, method, border, parameters)
+    with Renderer(project, size, tolerance, backend, images=[image, image]) as renderer:
+        return renderer.frame(t, color=0, dtype=dtype)
+
+
+def average(
+    images: Project | Sequence[ImageSource],
+    weights: ArrayLike | None = None,
+    *,
+    points: Sequence[ArrayLike] | None = None,
+    lines: Sequence[ArrayLike] | None = None,
+    align: bool = False,
+    method: str | dict[str, Any] | None = None,
+    border: Border | None = None,
+    linear_light: bool | None = None,
+    size: Size | None = None,
+    tolerance: float = 0.5,
+    backend: str = "auto",
+    dtype: DTypeLike = np.uint8,
+    save_features: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    **parameters: float | str,
+) -> Pixels:
+    """The weighted average in shape and colour, as (H, W, 4) RGBA.
+
+    `images` is a project, or paths, arrays or PIL images with one array each in `points` or
+    `lines`. `align` takes out position, scale and rotation first. `save_features` is a .tem, .txt
+    or .csv file for the mean features, which only `force` replaces.
+    """
+    if isinstance(images, Project):
+        if points is not None or lines is not None:
+            raise UsageError("A project has its own features. Leave out points and lines.")
+        sources, project = None, _overridden(images, method, border, parameters)
+    elif isinstance(images, str | os.PathLike):
+        raise UsageError("average needs a list of images, or a project from gpumorph.load().")
+    else:
+        sources = list(images)
+        if len(sources) < 2:
+            raise UsageError(f"An average needs two or more images, not {len(sources)}.")
+        project = project_in_memory(len(sources), points, lines, method, border, parameters)
+    if linear_light is not None:
+        compositing = replace(project.compositing, linear_light=linear_light)
+        project = replace(project, compositing=compositing)
+    mean = Average(project, sources, weights, align=align)
+    frame = mean.render(size, tolerance, backend, dtype=dtype)
+    if save_features is not None:
+        path = Path(save_features)
+        if path.suffix.lower() == ".json":
+            raise UsageError(f"{path} would need the average as a file. Use .tem, .txt or .csv.")
+        protect_inputs([path], files_of(project))
+        plan_saving(path, mean.features("average", size), project, force=force)()
+    return frame
+
+
+def _overridden(
+    project: Project,
+    method: str | dict[str, Any] | None,
+    border: Border | None,
+    parameters: dict[str, Any],
+) -> Project:
+    """The project with one method and one border for all its images."""
+    own = choice_in_force(project)
+    choice = {"name": method} if isinstance(method, str) else method
+    if not choice or choice == {"name": own["name"]}:
+        choice = own
+    border = border or project.transition(0).border or project.border
+    return replace(project, method=choice | parameters, border=border, transitions=())
 
 
 def project_in_memory(

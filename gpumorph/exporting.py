@@ -2,18 +2,24 @@
 
 import math
 import os
-from collections.abc import Callable, Generator
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gpumorph.errors import UsageError
+from gpumorph.arrays import Pixels
+from gpumorph.errors import UsageError, suggestion
 from gpumorph.io.atomic import protect_inputs
+from gpumorph.io.images import image_size
 from gpumorph.io.output import Clip, Color, Destination, choose_destination, parse_color
-from gpumorph.playback import Playback
+from gpumorph.io.output.st_map import SIDES, st_frame
+from gpumorph.playback import Playback, close_loop
 from gpumorph.project.document import Project
+from gpumorph.project.serialization import map_paths
+from gpumorph.project.timing import split_time
+from gpumorph.recasting import looped, sources_of
 
 if TYPE_CHECKING:
     from gpumorph.renderer import Renderer
@@ -21,7 +27,25 @@ if TYPE_CHECKING:
 # Told the number of frames done, and their total.
 Progress = Callable[[int, int], None]
 
-_MIDWAY = 0.5
+MIDWAY = 0.5
+
+
+@dataclass(frozen=True)
+class View:
+    """What every frame shows of its moment. None leaves a choice to the project or the default."""
+
+    shape: float | None = None  # held, in place of the shape curve
+    color: float | None = None  # held, in place of the colour curve
+    st_map: str | None = None  # the image whose ST map goes in red and green
+
+    def __post_init__(self) -> None:
+        if self.shape is not None and not math.isfinite(self.shape):
+            raise UsageError(f"--shape must be a finite number, not {self.shape}.")
+        if self.color is not None and not 0 <= self.color <= 1:
+            raise UsageError(f"--color must be from 0 to 1, not {self.color:g}.")
+        if self.st_map not in (None, *SIDES):
+            cure = suggestion(str(self.st_map), SIDES)
+            raise UsageError(f"--st-map cannot be {self.st_map!r}. {cure}")
 
 
 def export(
@@ -35,6 +59,9 @@ def export(
     ping_pong: bool = False,
     hold: float | None = None,
     once: bool = False,
+    shape: float | None = None,
+    color: float | None = None,
+    st_map: str | None = None,
     background: str | None = None,
     force: bool = False,
     progress: Progress | None = None,
@@ -46,19 +73,28 @@ def export(
         frames: how many lead from the first image to the last; two seconds a pair by default.
             This and the next five options make a .png or .webp an animation.
         fps: frames a second; 30 by default.
-        loop: go on from the last image to the first. A project of more than two images must
-            repeat its first at the end.
+        loop: go on from the last image to the first.
         ping_pong: play forwards, then backwards.
         hold: extra seconds on the first image and on the last.
         once: make a GIF, WebP or PNG play once, and not for ever.
+        shape: hold the shape in every frame, from 0 to 1 within a pair, or beyond.
+        color: hold the colour in every frame, from 0 to 1 within a pair.
+        st_map: "first" or "second": whose map an .exr has in red and green; the first's by default.
         background: a CSS colour to put behind transparent parts. By default they stay
             transparent, or are white in a format without alpha.
-        force: replace an existing file, unless it is one of the project's images.
+        force: replace an existing file, unless it is one of the project's own.
         progress: called after each frame with the number done and the total.
     """
     playback = Playback(frames, fps, loop, ping_pong, hold, once)
+    view = View(shape, color, st_map)
     plan = plan_export(
-        renderer.project, output, at=at, playback=playback, background=background, force=force
+        renderer.project,
+        output,
+        at=at,
+        playback=playback,
+        view=view,
+        background=background,
+        force=force,
     )
     plan.run(renderer, progress)
 
@@ -72,6 +108,7 @@ class ExportPlan:
     playback: Playback
     background: Color | None
     force: bool
+    view: View
 
     def run(self, renderer: "Renderer", progress: Progress | None = None) -> None:
         with closing(self.steps(renderer)) as steps:
@@ -88,14 +125,27 @@ class ExportPlan:
         clip = Clip(
             renderer.size, len(self.times), playback.rate, not playback.once, self.background
         )
-        with self.destination.open(clip, force=self.force) as write:
+        is_open = playback.loop and close_loop(renderer.project) is not renderer.project
+        with (
+            looped(renderer) if is_open else nullcontext(),
+            self.destination.open(clip, force=self.force) as write,
+        ):
             done = 0
             for t, showings in groupby(self.times):
-                frame = renderer.frame(t)
+                frame = self._frame(renderer, t)
                 for _ in showings:
                     write(frame)
                     done += 1
                     yield done
+
+    def _frame(self, renderer: "Renderer", t: float) -> Pixels:
+        view = self.view
+        if not self.destination.format.holds_maps:
+            return renderer.frame(t, shape=view.shape, color=view.color)
+        sources = sources_of(renderer)
+        index, _ = split_time(t, len(sources))
+        sizes = [image_size(source) for source in sources[index : index + 2]]
+        return st_frame(renderer.maps(t, shape=view.shape), sizes, view.st_map or SIDES[0])
 
 
 def plan_export(
@@ -104,17 +154,39 @@ def plan_export(
     *,
     at: float | None = None,
     playback: Playback | None = None,
+    view: View | None = None,
     background: str | None = None,
     force: bool = False,
+    inputs: Iterable[Path] = (),
+    still: float = MIDWAY,
 ) -> ExportPlan:
-    """Check the options and the output, so that a mistake shows before anything is rendered."""
-    playback = playback or Playback()
+    """Check the options and the output, so that a mistake shows before anything is rendered.
+
+    `inputs` are further files that must never be replaced. `still` is the default of `at`.
+    """
+    playback, view = playback or Playback(), view or View()
     destination = choose_destination(Path(output), animated=_wants_animation(at, playback))
+    if destination.format.holds_maps and background is not None:
+        raise UsageError(f"{output} holds ST maps, which have no background. Leave it out.")
+    if view.st_map and not destination.format.holds_maps:
+        raise UsageError(f"--st-map is for ST maps, but {output} is a picture. End it in .exr.")
     color = None if background is None else parse_color(background)
-    times = playback.times(project) if destination.animated else [_MIDWAY if at is None else at]
-    protect_inputs(destination.files(len(times)), (image.path for image in project.images))
+    times = playback.times(project) if destination.animated else [still if at is None else at]
+    protect_inputs(destination.files(len(times)), [*files_of(project), *inputs])
     destination.check(len(times), force=force)
-    return ExportPlan(destination, times, playback, color, force)
+    return ExportPlan(destination, times, playback, color, force, view)
+
+
+def files_of(project: Project) -> list[str]:
+    """Every file that the project names: its images and its masks."""
+    paths: list[str] = []
+
+    def note(path: str) -> str:
+        paths.append(path)
+        return path
+
+    map_paths(project, note)
+    return paths
 
 
 def _wants_animation(at: float | None, playback: Playback) -> bool | None:

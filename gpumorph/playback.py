@@ -64,9 +64,7 @@ class Playback:
         return [out[0]] * held + out + [out[-1]] * held + back
 
     def _loop_times(self, project: Project, steps_per_pair: int, held: int) -> list[float]:
-        if close_loop(project) is not project:
-            raise UsageError("A loop of three or more images must end with its first. Add it.")
-        pairs = len(project.images) - 1
+        pairs = len(close_loop(project).images) - 1
         legs = max(pairs, 2)  # a single pair is its own way back
         count = self.frames or steps_per_pair * legs
         cycle = [legs * step / count for step in range(count)]

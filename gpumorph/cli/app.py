@@ -12,12 +12,14 @@ from types import FrameType
 from cyclopts import App, CycloptsError, Parameter
 
 from gpumorph import __version__
+from gpumorph.cli.average import average
 from gpumorph.cli.demo import demo
 from gpumorph.cli.edit import edit
 from gpumorph.cli.info import info
 from gpumorph.cli.match import match
 from gpumorph.cli.render import render
 from gpumorph.cli.reporting import notes_on_stderr, say
+from gpumorph.cli.warp import warp
 from gpumorph.errors import MorphError, UsageError
 
 FAILED = 1
@@ -32,7 +34,7 @@ app = App(
     version=__version__,
     default_parameter=Parameter(negative=(), show_default=False),
 )
-for _command in (render, edit, match, demo, info):
+for _command in (render, edit, match, average, warp, demo, info):
     app.command(_command)
 
 

@@ -8,7 +8,7 @@ from cyclopts import Group, Parameter
 
 from gpumorph.methods import METHODS
 from gpumorph.methods.parameters import Choice
-from gpumorph.project.document import Border, Edges, Filter
+from gpumorph.project.document import Border, CurveName, Edges, Filter
 
 
 def _methods_help() -> str:
@@ -29,6 +29,9 @@ def _parameters_help() -> str:
     return "\n\n".join(rows)
 
 
+Inputs = Annotated[
+    list[Path], Parameter(name="INPUT...", help="A project file, or two or more images.")
+]
 Features = Annotated[
     list[Path] | None,
     Parameter(
@@ -37,15 +40,22 @@ Features = Annotated[
         help="One feature file for each image, in order: .tem, or a list of points or lines.",
     ),
 ]
+STMap = Annotated[
+    Literal["first", "second"] | None,
+    Parameter(help="The image whose map an .exr has in red and green. Default: first."),
+]
 Force = Annotated[bool, Parameter(help="Replace an existing output.")]
 Device = Annotated[
     str | None, Parameter(metavar="NAME", help="The OpenGL device, as `gpumorph info` lists it.")
 ]
 
 
-@Parameter(name="*", group=Group("Morph", sort_key=1))
+_MORPH_PANEL = Group("Morph", sort_key=1)
+
+
+@Parameter(name="*", group=_MORPH_PANEL)
 @dataclass(frozen=True, kw_only=True)
-class MorphOptions:
+class MethodOptions:
     """Changes to the project. What is not given stays as the project has it."""
 
     method: Annotated[str | None, Parameter(metavar="NAME", help=_methods_help())] = None
@@ -70,6 +80,26 @@ class MorphOptions:
     ] = None
 
 
+@Parameter(name="*", group=_MORPH_PANEL)
+@dataclass(frozen=True, kw_only=True)
+class MorphOptions(MethodOptions):
+    """Those, and the changes that only a transition has."""
+
+    shape_curve: Annotated[CurveName | None, Parameter(help="How the shape follows t.")] = None
+    color_curve: Annotated[CurveName | None, Parameter(help="How the colour follows t.")] = None
+    mask: Annotated[
+        str | None,
+        Parameter(
+            metavar="FILE|hull",
+            help="Change only a part of the first image: where a picture is white, "
+            "or inside the features' hull.",
+        ),
+    ] = None
+    feather: Annotated[
+        float | None, Parameter(metavar="PX", help="The width of the mask's soft edge.")
+    ] = None
+
+
 @Parameter(name="*", group=Group("Time", sort_key=2))
 @dataclass(frozen=True, kw_only=True)
 class TimeOptions:
@@ -77,7 +107,19 @@ class TimeOptions:
 
     at: Annotated[
         float | None,
-        Parameter(metavar="T", help="The moment of a still, from 0 to 1 for a pair. Default: 0.5."),
+        Parameter(
+            metavar="T",
+            help="The moment of a still: 0 to 1 for a pair, and beyond for a caricature. "
+            "Default: 0.5, or 1 for `warp`.",
+        ),
+    ] = None
+    shape: Annotated[
+        float | None,
+        Parameter(metavar="S", help="Hold the shape: 0 is the first image's, 1 the second's."),
+    ] = None
+    color: Annotated[
+        float | None,
+        Parameter(metavar="C", help="Hold the colour: 0 is the first image's, 1 the second's."),
     ] = None
     frames: Annotated[
         int | None,
@@ -121,5 +163,6 @@ class RenderOptions:
 
 # Cyclopts passes nothing for a class none of whose options was given.
 AS_IN_PROJECT = MorphOptions()
+METHOD_AS_IN_PROJECT = MethodOptions()
 DEFAULT_TIME = TimeOptions()
 DEFAULT_RENDERING = RenderOptions()

@@ -1,17 +1,19 @@
 """From the inputs and options of a command to a project."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
 
-from gpumorph.cli.options import MorphOptions
+from gpumorph.cli.options import MethodOptions, MorphOptions
 from gpumorph.errors import UsageError, suggestion
 from gpumorph.io import project_file
 from gpumorph.io.importing import project_from_files
+from gpumorph.io.reading import absolute
 from gpumorph.methods import METHODS, check_choice, choice_in_force
-from gpumorph.project.document import MethodChoice, Project, Transition
+from gpumorph.project.document import Mask, MethodChoice, Project, Timing, Transition
 
 
 def open_project(inputs: Sequence[Path], features: Sequence[Path] | None) -> Project:
@@ -40,6 +42,10 @@ def import_project(images: Sequence[Path], features: Sequence[Path] | None) -> P
 
 def apply_options(project: Project, options: MorphOptions) -> Project:
     """The project with the command line's choices in force for every pair."""
+    return _with_mask(_with_curves(apply_method_options(project, options), options), options)
+
+
+def apply_method_options(project: Project, options: MethodOptions) -> Project:
     if options.method is not None or options.settings:
         project = _with_methods(project, _choices(project, options))
     if options.border:
@@ -53,7 +59,41 @@ def apply_options(project: Project, options: MorphOptions) -> Project:
     return replace(project, compositing=replace(project.compositing, **compositing))
 
 
-def _choices(project: Project, options: MorphOptions) -> list[MethodChoice]:
+def _with_curves(project: Project, options: MorphOptions) -> Project:
+    """Groups keep the curves of their own."""
+
+    def changed(timing: Timing) -> Timing:
+        shape, color = options.shape_curve or timing.shape, options.color_curve or timing.color
+        return replace(timing, shape=shape, color=color)
+
+    transitions = tuple(
+        replace(each, timing=changed(each.timing)) if each.timing else each
+        for each in project.transitions
+    )
+    return replace(project, timing=changed(project.timing), transitions=transitions)
+
+
+def _with_mask(project: Project, options: MorphOptions) -> Project:
+    feather = options.feather
+    if feather is not None and not 0 <= feather < math.inf:
+        raise UsageError(f"--feather must be 0 or more pixels, not {feather:g}.")
+    if options.mask is not None:
+        path = None if options.mask == "hull" else absolute(options.mask)
+        transitions = tuple(replace(each, mask=None) for each in project.transitions)
+        return replace(project, mask=Mask(path, feather), transitions=transitions)
+    if feather is None:
+        return project
+    if not (project.mask or any(each.mask for each in project.transitions)):
+        raise UsageError("--feather softens a mask, but there is none. Add --mask FILE or hull.")
+
+    def softened(mask: Mask | None) -> Mask | None:
+        return replace(mask, feather=feather) if mask else None
+
+    transitions = tuple(replace(each, mask=softened(each.mask)) for each in project.transitions)
+    return replace(project, mask=softened(project.mask), transitions=transitions)
+
+
+def _choices(project: Project, options: MethodOptions) -> list[MethodChoice]:
     """Each pair's method. A setting goes to the pairs whose method has that parameter."""
     choices = [choice_in_force(project, pair) for pair in range(len(project.images) - 1)]
     if options.method is not None:

@@ -9,9 +9,7 @@ from gpumorph.cli import options
 
 
 def render(
-    inputs: Annotated[
-        list[Path], Parameter(name="INPUT...", help="A project file, or two or more images.")
-    ],
+    inputs: options.Inputs,
     /,
     *,
     output: Annotated[
@@ -19,10 +17,12 @@ def render(
         Parameter(
             alias="-o",
             help="A still (.png .jpg .webp .tif), a video (.mp4 .webm .mov), an animation "
-            "(.gif .apng, or .png and .webp with --frames), or frames/%04d.png.",
+            "(.gif .apng, or .png and .webp with --frames), or frames/%04d.png. "
+            "An .exr holds ST maps.",
         ),
     ],
     features: options.Features = None,
+    st_map: options.STMap = None,
     force: options.Force = False,
     morph: options.MorphOptions = options.AS_IN_PROJECT,
     time: options.TimeOptions = options.DEFAULT_TIME,
@@ -35,4 +35,7 @@ def render(
     from gpumorph.cli.projects import open_project
     from gpumorph.cli.rendering import render_project
 
-    render_project(open_project(inputs, features), output, morph, time, rendering, force=force)
+    project, given = open_project(inputs, features), [*inputs, *(features or ())]
+    render_project(
+        project, output, morph, time, rendering, force=force, inputs=given, st_map=st_map
+    )

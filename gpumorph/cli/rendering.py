@@ -1,6 +1,7 @@
-"""The work that `render` and `demo` share."""
+"""The work that `render`, `warp` and `demo` share."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from gpumorph.arrays import Size
@@ -8,7 +9,7 @@ from gpumorph.cli.options import MorphOptions, RenderOptions, TimeOptions
 from gpumorph.cli.projects import apply_options
 from gpumorph.cli.reporting import notes_only_on_success, progress_bar
 from gpumorph.errors import UsageError
-from gpumorph.exporting import plan_export
+from gpumorph.exporting import MIDWAY, View, plan_export
 from gpumorph.playback import Playback, close_loop
 from gpumorph.project.document import Project
 from gpumorph.renderer import Renderer
@@ -22,12 +23,23 @@ def render_project(
     rendering: RenderOptions,
     *,
     force: bool,
+    inputs: Sequence[Path] = (),
+    still: float = MIDWAY,
+    st_map: str | None = None,
 ) -> None:
     size = None if rendering.size is None else parse_size(rendering.size)
     playback = Playback(time.frames, time.fps, time.loop, time.ping_pong, time.hold, time.once)
     project = apply_options(close_loop(project) if time.loop else project, morph)
     plan = plan_export(
-        project, output, at=time.at, playback=playback, background=rendering.background, force=force
+        project,
+        output,
+        at=time.at,
+        playback=playback,
+        view=View(time.shape, time.color, st_map),
+        background=rendering.background,
+        force=force,
+        inputs=inputs,
+        still=still,
     )
     with notes_only_on_success():
         renderer = Renderer(

@@ -1,9 +1,10 @@
 """Loading and saving `NAME.morph.json`."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 from unicodedata import normalize
 
 from gpumorph.errors import InputError, UsageError
@@ -16,8 +17,15 @@ from gpumorph.project.json_text import format_json, parse_json
 from gpumorph.project.serialization import from_document, map_paths, to_document
 
 
-def load(path: FilePath) -> Project:
-    """Read and check a project file. The project's paths are absolute; no image is opened."""
+def load(path: FilePath | Mapping[str, Any]) -> Project:
+    """Read and check a project file. The project's paths are absolute; no image is opened.
+
+    A dict is taken as the parsed file, in the current folder. It may hold arrays and Paths.
+    """
+    if isinstance(path, Mapping):
+        project = from_document(_as_json(path))
+        _check_methods(project)
+        return map_paths(project, lambda written: _from_disk(written, Path.cwd()))
     text = read_text(path)
     with _naming(os.fspath(path)):
         project = from_document(parse_json(text))
@@ -36,6 +44,16 @@ def save(project: Project, path: FilePath, *, force: bool = False) -> None:
     data = format_json(document).encode("utf-8", errors="backslashreplace")
     with atomic_output(Path(path), force=force) as temporary:
         temporary.write_bytes(data)
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_as_json(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 @contextmanager

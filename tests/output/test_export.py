@@ -33,7 +33,7 @@ class GreyRenderer:
         self.fail_at = fail_at
         self.asked = []
 
-    def frame(self, t):
+    def frame(self, t, shape=None, color=None):
         assert threading.current_thread() is threading.main_thread()
         if t == self.fail_at:
             raise KeyboardInterrupt
@@ -56,6 +56,7 @@ def contents(folder):
         ("ab", Playback(3, fps=4, hold=0.5), [0, 0, 0, 0.5, 1, 1, 1]),
         ("ab", Playback(3, fps=1, hold=1, ping_pong=True), [0, 0, 0.5, 1, 1, 0.5]),
         ("ab", Playback(4, loop=True), [0, 0.5, 1, 0.5]),
+        ("abc", Playback(6, loop=True), [0, 0.5, 1, 1.5, 2, 2.5]),
         ("abca", Playback(6, loop=True), [0, 0.5, 1, 1.5, 2, 2.5]),
         ("abca", Playback(3, fps=1, hold=1, loop=True), [0, 0, 1, 2, 2]),
     ],
@@ -84,6 +85,11 @@ def test_ntsc_rates_are_exact():
         ("a.png", {"at": 0.5, "frames": 3}),
         ("a.png", {"at": float("nan")}),
         ("a.png", {"background": "blurple"}),
+        ("a.png", {"color": 1.5}),
+        ("a.png", {"st_map": "second"}),
+        ("a.exr", {"st_map": "third"}),
+        ("a.exr", {"background": "red"}),
+        ("a.exr", {"frames": 3}),
         ("a.gif", {"frames": 0}),
         ("a.gif", {"frames": 2.5}),
         ("a.gif", {"fps": float("nan")}),

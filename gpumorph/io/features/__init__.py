@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,17 +12,26 @@ from gpumorph.errors import InputError, MorphWarning
 from gpumorph.io.features.model import Features, FeatureSource
 from gpumorph.io.features.plain import read_plain
 from gpumorph.io.features.tem import read_tem
+from gpumorph.io.features.writing import format_plain, format_tem
 from gpumorph.io.images import ImageSource, image_size
 from gpumorph.io.reading import FilePath
 from gpumorph.io.text import read_text
 
-__all__ = ["FORMATS", "Features", "read_features"]
+__all__ = ["FORMATS", "WRITERS", "Features", "read_features"]
 
 FORMATS: dict[str, Callable[[FeatureSource], Features]] = {
     ".tem": read_tem,
     ".txt": read_plain,
     ".csv": read_plain,
     ".tsv": read_plain,
+}
+
+# Each raises OutputError, with the reason alone, for features that its format cannot hold.
+WRITERS: dict[str, Callable[[Features], str]] = {
+    ".tem": format_tem,
+    ".txt": partial(format_plain, separator=" "),
+    ".csv": partial(format_plain, separator=","),
+    ".tsv": partial(format_plain, separator="\t"),
 }
 
 

@@ -8,6 +8,7 @@ from gpumorph.io.output import stills, video
 from gpumorph.io.output.apng import write_apng
 from gpumorph.io.output.clip import Encoder
 from gpumorph.io.output.gif import write_gif
+from gpumorph.io.output.st_map import STMapCodec
 from gpumorph.io.output.webp import write_webp
 
 
@@ -20,6 +21,7 @@ class Format:
     animation: Encoder | None = None
     alpha: bool = True
     longest_side: int = 2**31 - 1
+    holds_maps: bool = False  # ST maps, and not pictures
 
 
 _JPEG = Format("JPEG", still=stills.JPEG, alpha=False, longest_side=65500)
@@ -37,6 +39,7 @@ FORMATS: dict[str, Format] = {
     ".mp4": Format("MP4", animation=video.H264, alpha=False, longest_side=16384),
     ".webm": Format("WebM", animation=video.VP9, longest_side=65535),
     ".mov": Format("ProRes", animation=video.PRORES_4444, longest_side=65535),
+    ".exr": Format("EXR", still=STMapCodec(), holds_maps=True),
 }
 
 

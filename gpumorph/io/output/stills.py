@@ -3,15 +3,19 @@
 import io
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from PIL import Image
 
 from gpumorph.arrays import Pixels
 
 
+class StillCodec(Protocol):
+    def save(self, path: Path, frame: Pixels, *, alpha: bool) -> None: ...
+
+
 @dataclass(frozen=True)
-class StillCodec:
+class PillowCodec:
     """A Pillow format and its settings."""
 
     name: str
@@ -26,7 +30,7 @@ class StillCodec:
 
 
 # On photographs, higher levels take several times as long to save a few percent.
-PNG = StillCodec("PNG", {"compress_level": 3})
-JPEG = StillCodec("JPEG", {"quality": 95, "subsampling": "4:4:4"})
-WEBP = StillCodec("WEBP", {"lossless": True, "exact": True, "quality": 25, "method": 2})
-TIFF = StillCodec("TIFF", {"compression": "tiff_adobe_deflate"})
+PNG = PillowCodec("PNG", {"compress_level": 3})
+JPEG = PillowCodec("JPEG", {"quality": 95, "subsampling": "4:4:4"})
+WEBP = PillowCodec("WEBP", {"lossless": True, "exact": True, "quality": 25, "method": 2})
+TIFF = PillowCodec("TIFF", {"compression": "tiff_adobe_deflate"})

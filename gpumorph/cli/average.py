@@ -1,0 +1,70 @@
+"""gpumorph average"""
+
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from gpumorph.cli import options
+
+
+def average(
+    inputs: options.Inputs,
+    /,
+    *,
+    output: Annotated[Path, Parameter(alias="-o", help="A still: .png .jpg .webp or .tif.")],
+    features: options.Features = None,
+    weights: Annotated[
+        list[float] | None,
+        Parameter(
+            consume_multiple=True,
+            metavar="W...",
+            help="One for each image, in order. Only their ratios matter. Default: all equal.",
+        ),
+    ] = None,
+    align: Annotated[
+        bool, Parameter(help="Align the images by position, scale and rotation first.")
+    ] = False,
+    save_features: Annotated[
+        Path | None,
+        Parameter(metavar="FILE", help="Write the mean features: .tem .txt .csv or .morph.json."),
+    ] = None,
+    force: options.Force = False,
+    method: options.MethodOptions = options.METHOD_AS_IN_PROJECT,
+    rendering: options.RenderOptions = options.DEFAULT_RENDERING,
+) -> None:
+    """Average images in shape and colour.
+
+    Example: gpumorph average faces/*.jpg --features faces/*.tem --align -o mean.png
+    """
+    from gpumorph.averaging import Average
+    from gpumorph.cli.projects import apply_method_options, open_project
+    from gpumorph.cli.rendering import parse_size
+    from gpumorph.cli.reporting import progress_bar
+    from gpumorph.errors import UsageError
+    from gpumorph.exporting import files_of
+    from gpumorph.io.atomic import protect_inputs
+    from gpumorph.io.features.saving import plan_saving
+    from gpumorph.io.output import Clip, choose_destination, parse_color
+
+    size = None if rendering.size is None else parse_size(rendering.size)
+    background = None if rendering.background is None else parse_color(rendering.background)
+    destination = choose_destination(output)
+    if destination.animated or destination.format.holds_maps:
+        raise UsageError(f"An average is one picture, which {output} is not. Use .png or .jpg.")
+    project = apply_method_options(open_project(inputs, features), method)
+    outputs = [output, save_features] if save_features else [output]
+    protect_inputs(outputs, [*inputs, *(features or ()), *files_of(project)])
+    destination.check(1, force=force)
+
+    mean = Average(project, weights=weights, align=align)
+    picture = mean.features(str(output.absolute()), size)
+    save = plan_saving(save_features, picture, project, force=force) if save_features else None
+    with progress_bar(output.name, mean.count) as progress:
+        frame = mean.render(
+            size, rendering.tolerance, rendering.backend, device=rendering.device, progress=progress
+        )
+    with destination.open(Clip(size or mean.canvas, background=background), force=force) as write:
+        write(frame)
+    if save:
+        save()
