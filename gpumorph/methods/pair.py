@@ -1,7 +1,7 @@
 """The features that two consecutive images share, as arrays on the canvas."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +10,7 @@ from gpumorph.arrays import Flags, Floats, Indices, Size
 from gpumorph.geometry.framing import Placement, cover
 from gpumorph.geometry.plane import divide_segments, lengths, lerp
 from gpumorph.geometry.triangles import cluster_means, clusters
-from gpumorph.project.document import Border, Image, Project, Timing
+from gpumorph.project.document import Border, Image, Project, Timing, Transition
 
 # Point-based methods take a point from a line every such share of the canvas's diagonal.
 POINT_SPACING = 1 / 32
@@ -70,6 +70,7 @@ class Pair:
     segments: Indices  # (S, 2) into `points`: the links of the polylines
     free_lines: Tracks  # (M, 2)
     images: tuple[Image, Image]  # as the project has them, in their own pixels
+    transition: Transition = field(default_factory=Transition)
 
     @property
     def placements(self) -> tuple[Placement, Placement]:
@@ -151,6 +152,7 @@ def make_pair(
         (np.cumsum(has_point) - 1)[segments],
         Tracks(lines, np.stack([line_clock, line_clock], axis=1))[has_line],
         (images[0], images[1]),
+        project.transition(indices[0]),
     )
     return pair if has_point.any() or has_line.any() else _with_grid_as_features(pair)
 

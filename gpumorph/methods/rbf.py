@@ -14,7 +14,7 @@ from gpumorph.geometry.framing import frame_outline
 from gpumorph.geometry.plane import COLLINEAR, fit_similarity, homogeneous
 from gpumorph.methods.crowding import calm_offsets
 from gpumorph.methods.pair import Pair
-from gpumorph.methods.warp import Field, Fit, Warp, in_batches
+from gpumorph.methods.warp import Field, Fit, Uniforms, Warp, in_batches
 
 PINS_A_SIDE = 6
 MOST_POINTS = 8000  # every frame solves a system of this order
@@ -47,9 +47,12 @@ class Spline:
     def field(self) -> Field:
         scales = np.tile(self.widths[:, None] ** -2.0, 2)
         texels = np.column_stack([self.centres, scales, self.weights]).reshape(-1, 2, 4)
-        uniforms = {"kernel": list(KERNELS).index(self.kernel), "affine": tuple(self.affine.flat)}
+        uniforms: Uniforms = {
+            "kernel": list(KERNELS).index(self.kernel),
+            "affine": tuple(self.affine.flat),
+        }
         ridges = np.stack([self.centres, self.centres], axis=1)
-        return Field("rbf", in_batches(self.offsets, len(texels)), texels, {**uniforms}, ridges)
+        return Field("rbf", in_batches(self.offsets, len(texels)), texels, uniforms, ridges)
 
 
 def fit(pair: Pair, kernel: str, smoothing: float) -> Fit:

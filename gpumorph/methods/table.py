@@ -113,6 +113,23 @@ _ROWS = (
             ),
         ),
     ),
+    Method(
+        "planes",
+        "Flat parts of a scene move as a camera would see them; straight lines stay straight.",
+        border="free",
+    ),
+    Method(
+        "view",
+        "Frames that a camera between two viewpoints could have taken (Seitz and Dyer).",
+        (
+            Choice(
+                "holes",
+                ("neighbors", "color"),
+                "What neither image sees is filled from the farther side, or with a flat colour.",
+            ),
+        ),
+        border="free",
+    ),
     Method("dissolve", "A cross-fade with no warp."),
     Method(
         "particles",

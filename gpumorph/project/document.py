@@ -31,6 +31,7 @@ class Image(Node, frozen=True):
     grid: tuple[tuple[Point, ...], ...] | None = None
     camera: tuple[tuple[float, float, float, float], ...] | None = None
     hidden: tuple[int | tuple[int, int, int], ...] = ()
+    mirrored: bool = False  # the file is shown reflected left to right, and features refer to that
 
 
 class Group(Node, frozen=True):
@@ -58,6 +59,20 @@ class Mask(Node, frozen=True):
     feather: float | None = None  # the width of its soft edge, in canvas pixels
 
 
+class Postwarp(Node, frozen=True):
+    """Four control points that frame a view morph."""
+
+    first: tuple[Point, Point, Point, Point]  # in the first image
+    middle: tuple[Point, Point, Point, Point]  # where they appear on the canvas at t = 0.5
+
+
+class Disparity(Node, frozen=True):
+    """A picture of how far each pixel of a rectified view moves. Zero is unknown."""
+
+    path: str
+    scale: float = 1.0  # its values per pixel of disparity
+
+
 class Transition(Node, frozen=True):
     """What one consecutive pair of images does differently from the project."""
 
@@ -65,6 +80,9 @@ class Transition(Node, frozen=True):
     border: Border | None = None
     timing: Timing | None = None
     mask: Mask | None = None
+    regions: tuple[tuple[int, ...], ...] = ()  # the points of each flat part of the scene
+    postwarp: Postwarp | None = None
+    disparity: tuple[Disparity, Disparity] | None = None  # of the first image and of the second
 
 
 class Compositing(Node, frozen=True):

@@ -19,6 +19,7 @@ from gpumorph.project.document import (
     Image,
     Project,
     Timing,
+    Transition,
 )
 
 MAX_COORDINATE = 1_000_000  # Beyond this, a GPU's floats cannot place a tenth of a pixel.
@@ -50,7 +51,21 @@ def validate(project: Project) -> None:
             f"{len(images) - 1}. Give one for each consecutive pair; {{}} changes nothing."
         )
     for index, transition in enumerate(project.transitions):
+        _check_views(transition, len(images[0].points), f"transitions[{index}]")
         _check_settings(transition.border, transition.timing, images[0], f"transitions[{index}].")
+
+
+def _check_views(transition: Transition, point_count: int, where: str) -> None:
+    for index, region in enumerate(transition.regions):
+        _check_indices(region, point_count, "point", f"{where}.regions[{index}]")
+    if postwarp := transition.postwarp:
+        _check_rows((*postwarp.first, *postwarp.middle), 2, f"{where}.postwarp")
+    for disparity in transition.disparity or ():
+        if not 0 < abs(disparity.scale) < 1e9:
+            raise InputError(
+                f"{where}.disparity has the scale {disparity.scale:g}. "
+                "Give the value that stands for one pixel."
+            )
 
 
 def _check_pairing(images: Sequence[Image]) -> None:

@@ -12,8 +12,8 @@ from gpumorph.methods.pixels import quantized
 from gpumorph.methods.shot import Shot
 from gpumorph.methods.warp import Field
 from gpumorph.reference.compositor import composite, finish
-from gpumorph.reference.points import on_surface
 from gpumorph.reference.local import localise
+from gpumorph.reference.points import on_surface
 from gpumorph.reference.rasterizer import rasterize
 from gpumorph.reference.sampler import Picture
 
