@@ -2,11 +2,12 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gpumorph.arrays import Size
 from gpumorph.errors import UsageError
+from gpumorph.io.disparity import read_flow
 from gpumorph.io.files import Files
 from gpumorph.io.images import ImageSource, image_size
 from gpumorph.masking import make_locality
@@ -66,6 +67,12 @@ class Stage:
             timing = transition.timing or project.timing
             sizes = (self.sizes[self.keys[index]], self.sizes[self.keys[index + 1]])
             pair = make_pair(project, (index, index + 1), sizes, self.canvas, border, timing)
+            if transition.disparity:
+                mirrored = tuple(image.mirrored for image in pair.images)
+                flow = self._files.get(
+                    read_flow, transition.disparity, mirrored, sizes, self.canvas
+                )
+                pair = replace(pair, flow=flow)
             locality = make_locality(pair, timing, transition.mask or project.mask, self._files)
             self._fitted = FittedPair(index, pair, timing, method.fit(pair, choice), locality)
             for note in self._fitted.fit.notes:

@@ -167,6 +167,7 @@ def _style(shot: Shot, pictures: Sequence[Picture], deep: bool) -> Style:
         "LINEAR_LIGHT": options.linear_light,
         "SUPERSAMPLE": options.supersample > 1,
         "PRECISE": deep,
+        "HOLE_COLOR": shot.hole_color is not None,
         "OPAQUE": options.edges != "transparent" and all(p.opaque for p in pictures),
     }
 
@@ -192,4 +193,5 @@ def _uniforms(shot: Shot) -> dict[str, Any]:
         "imageSizes": (*shot.image_sizes[0], *shot.image_sizes[1]),
         "featherSlopes": tuple(1 / width for width in shot.feathers),
         "color": shot.color,
+        "holeColor": shot.hole_color or (0.0, 0.0, 0.0),
     }

@@ -10,6 +10,7 @@ from gpumorph.arrays import Flags, Floats, Indices, Size
 from gpumorph.geometry.framing import Placement, cover
 from gpumorph.geometry.plane import divide_segments, lengths, lerp
 from gpumorph.geometry.triangles import cluster_means, clusters
+from gpumorph.methods.flow import Flow
 from gpumorph.project.document import Border, Image, Project, Timing, Transition
 
 # Point-based methods take a point from a line every such share of the canvas's diagonal.
@@ -71,6 +72,7 @@ class Pair:
     free_lines: Tracks  # (M, 2)
     images: tuple[Image, Image]  # as the project has them, in their own pixels
     transition: Transition = field(default_factory=Transition)
+    flow: Flow | None = None  # a correspondence for every pixel, if there is one
 
     @property
     def placements(self) -> tuple[Placement, Placement]:

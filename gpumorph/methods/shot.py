@@ -74,6 +74,11 @@ class Shot:
         return has_weights or self.warp.homographies is not None
 
     @property
+    def hole_color(self) -> tuple[float, float, float] | None:
+        form = self.warp.form
+        return form.hole_color if isinstance(form, Mesh) else None
+
+    @property
     def feathers(self) -> tuple[float, float]:
         """The width of each image's feather, in its own pixels."""
         width = max(FEATHER * min(self.canvas), 1.0)

@@ -63,6 +63,7 @@ class Mesh:
     # (V, 2): the offset of each source's homogeneous weight from 1, for a projective map.
     weight_offsets: Floats | None = None
     parameters: Floats | None = None  # (V, 2): where each vertex lies on a Surface
+    hole_color: tuple[float, float, float] | None = None  # sRGB, where neither image sees it
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,8 @@ def composite(
         # The filter spans one source pixel already; supersampling that again would only blur.
         at = at - (jitter[0] * dx + jitter[1] * dy) / span[:, None]
         color = picture.sample(at, dx, dy, shot.base_levels[side], options)
+        if shot.hole_color is not None:
+            color[visibility.max(axis=1) < 0.5] = (*shot.hole_color, 1)
         beyond = np.abs(at - (picture.size - 1) / 2) - picture.size / 2
         if options.edges == "blend":
             coverage[:, side] *= np.clip(1 - beyond.max(axis=1) / shot.feathers[side], 0, 1)

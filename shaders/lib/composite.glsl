@@ -24,6 +24,7 @@ void emit(vec4 sources, vec2 visibility) {
 #include "lib/sample.glsl"
 
 uniform sampler2D imageA, imageB;
+uniform vec3 holeColor;
 
 // Keeps the weights defined where the only image with any colour weight has no coverage.
 const float LEAST_COVERAGE = 1e-6;
@@ -40,6 +41,10 @@ void emit(vec4 sources, vec2 visibility) {
     Frame frameB = frameOf(imageB, sizes.zw, texelSizes.zw);
     vec4 a = sampleImage(imageA, frameA, sources.xy, dx.xy, dy.xy);
     vec4 b = sampleImage(imageB, frameB, sources.zw, dx.zw, dy.zw);
+
+#ifdef HOLE_COLOR
+    if (max(visibility.x, visibility.y) < 0.5) a = b = vec4(holeColor, 1.0);
+#endif
 
     vec4 beyondEach = abs(sources + 0.5 - 0.5 * sizes) - 0.5 * sizes;
     vec2 beyond = max(beyondEach.xz, beyondEach.yw), coverage = visibility;

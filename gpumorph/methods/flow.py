@@ -1,0 +1,104 @@
+"""A correspondence for every pixel of both images, and how it is cleaned up for drawing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpumorph.arrays import Flags, Floats, Indices, Size
+from gpumorph.geometry.framing import cover, pixel_centres
+
+# Neighbours whose offsets differ by more than this many cells lie on different surfaces.
+JUMP = 1.5
+# There and back again must end within this many cells of the start.
+ROUND_TRIP = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """Where one image's pixels go. The arrays span the image, at its resolution or a lower one."""
+
+    offsets: Floats  # (h, w, 2), finite, in canvas pixels: the other image's position minus ours
+    nearness: Floats | None = None  # (h, w), larger in front. None: what moves further is nearer
+    seen: Flags | None = None  # (h, w): not hidden in the other image. None: cross-check
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """Equal only to itself, so that what is made from it can be cached by identity."""
+
+    forward: Motion  # on the first image
+    backward: Motion  # on the second
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A Motion on the grid that is triangulated."""
+
+    offsets: Floats  # (h, w, 2)
+    nearness: Floats  # (h, w)
+    seen: Flags | None
+    origin: Floats  # on the canvas, the outer corner of the first cell
+    step: Floats  # a cell's width and height on the canvas
+
+    def cuts(self) -> tuple[Flags, Flags]:
+        """Depth edges: (h, w − 1) between columns and (h − 1, w) between rows."""
+        least = JUMP * self.step.max()
+        return _size(np.diff(self.offsets, axis=1)) > least, _size(
+            np.diff(self.offsets, axis=0)
+        ) > least
+
+
+def make_cells(motion: Motion, size: Size, canvas: Size, stride: int) -> Cells:
+    """One cell for `stride` pixels each way, with the nearer side of each edge grown by a pixel.
+
+    A pixel on an outline mixes both surfaces' colours. Left on the far one, it would draw a
+    ghost of the outline there.
+    """
+    placement = cover(size, canvas)
+    extent = placement.scale * np.array(size)
+    least = JUMP * (extent / motion.offsets.shape[1::-1]).max()
+    offsets = np.asarray(motion.offsets, np.float32)
+    near = np.hypot(*np.moveaxis(offsets, 2, 0)) if motion.nearness is None else motion.nearness
+    layers = [offsets[..., 0], offsets[..., 1], near]
+    values = np.stack(layers if motion.seen is None else [*layers, motion.seen], dtype=np.float32)
+    for _ in range(2):
+        values = np.ascontiguousarray(_nearest_rows(values, stride, least).swapaxes(1, 2))
+    return Cells(
+        np.stack([values[0], values[1]], axis=-1),
+        values[2],
+        None if motion.seen is None else values[3] > 0.5,
+        placement(np.full(2, -0.5)),
+        extent / values.shape[:0:-1],
+    )
+
+
+def cross_check(own: Cells, other: Cells) -> tuple[Flags, Flags]:
+    """The cells that the other image hides, and those that lie beyond its frame."""
+    height, width = own.nearness.shape
+    centres = own.origin + (pixel_centres((width, height)) + 0.5) * own.step
+    landing = np.floor((centres + own.offsets - other.origin) / other.step).astype(int)
+    x, y = landing[..., 0], landing[..., 1]
+    rows, columns = other.nearness.shape
+    beyond = (x < 0) | (x >= columns) | (y < 0) | (y >= rows)
+    if own.seen is not None:
+        return ~own.seen & ~beyond, beyond
+    index: Indices = y.clip(0, rows - 1) * columns + x.clip(0, columns - 1)
+    miss = _size(own.offsets + other.offsets.reshape(-1, 2).take(index, axis=0))
+    return (miss > ROUND_TRIP * other.step.max()) & ~beyond, beyond
+
+
+def _nearest_rows(values: Floats, stride: int, least: float) -> Floats:
+    """Of (layers, h, w), each run of rows' middle one, or a nearer surface in or beside the run."""
+    height = values.shape[1]
+    count = -(-height // stride)
+    middles = (np.arange(count) + 0.5) * height / count - 0.5
+    best = values.take(np.rint(middles).astype(int), axis=1)
+    for shift in np.arange(stride + 2) - (stride + 1) / 2:
+        rows = values.take(np.rint(middles + shift).astype(int), axis=1, mode="clip")
+        jump = np.maximum(np.abs(rows[0] - best[0]), np.abs(rows[1] - best[1]))
+        np.copyto(best, rows, where=(jump > least * max(abs(shift), 1)) & (rows[2] > best[2]))
+    return best
+
+
+def _size(vectors: Floats) -> Floats:
+    return np.asarray(np.maximum(np.abs(vectors[..., 0]), np.abs(vectors[..., 1])))

@@ -1,0 +1,140 @@
+"""One image's cells as triangles: coarse where the motion is smooth, and cut along depth edges.
+
+Nodes are the corners of cells. Both ends of every cut are nodes, and a Delaunay triangulation
+joins any two nodes one cell apart, so no triangle crosses a cut. A node on a cut has one vertex
+for each surface that meets there.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from gpumorph.arrays import Flags, Floats, Indices
+from gpumorph.geometry.triangles import signed_areas
+from gpumorph.methods.flow import Cells
+
+LARGEST_SQUARE = 32  # cells a side
+SMALLEST_CUT_SQUARE = 4  # the nodes of the cut itself give the detail there
+TOLERANCE = 0.4  # in an offset, in cells. The middle frame shows half of it
+VISIBILITY_TOLERANCE = 0.5
+MOST_SMOOTH_NODES = 12_000
+# The four cells around a node, as row and column steps from the upper left one.
+QUADRANTS = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
+
+
+@dataclass(frozen=True)
+class Sheet:
+    positions: Floats  # (V, 2) on the canvas
+    offsets: Floats  # (V, 2)
+    nearness: Floats  # (V,)
+    seen: Floats  # (V,): 0 where the other image hides it
+    triangles: Indices
+    seams: Indices  # triangles with no area at rest, which span the cuts as they open
+    outline: Indices  # (E, 2) edges along the image's frame
+
+
+def make_sheet(cells: Cells, hidden: Flags, wanted: Flags | None = None) -> Sheet:
+    """Triangulate all the cells, or enough to cover the wanted ones."""
+    across, down = cells.cuts()
+    # In these, [y, x] is the cut above node (x, y), and the cut to its left.
+    upright = np.pad(np.pad(across, ((1, 1), (0, 0)), "edge"), ((0, 0), (1, 1)))
+    level = np.pad(np.pad(down, ((0, 0), (1, 1)), "edge"), ((1, 1), (0, 0)))
+    on_cut = upright[:-1] | upright[1:] | level[:, :-1] | level[:, 1:]
+    values = np.pad(
+        np.stack([*np.moveaxis(cells.offsets, 2, 0), cells.nearness, ~hidden], dtype=np.float32),
+        ((0, 0), (1, 1), (1, 1)),
+        "edge",
+    )
+    needed = np.ones_like(on_cut) if wanted is None else _around(np.pad(wanted, 1)) > 0
+    scales = np.array([*[TOLERANCE * cells.step.max()] * 2, VISIBILITY_TOLERANCE], np.float32)
+    smooth = _around(values[[0, 1, 3]]) / (4 * scales[:, None, None])
+    while (chosen := _square_corners(smooth, on_cut, needed)).sum() > MOST_SMOOTH_NODES:
+        smooth /= 1.5
+    y, x = np.nonzero(chosen | (on_cut & needed))
+    nodes = np.stack([x, y], axis=1).astype(float)
+
+    surface = _surfaces_around(upright[y, x], upright[y + 1, x], level[y, x], level[y, x + 1])
+    vertex = 4 * np.arange(len(nodes))[:, None] + surface  # (N, 4), for each quadrant
+    around = values[:, y[:, None] + QUADRANTS[:, 0], x[:, None] + QUADRANTS[:, 1]]
+    counts = np.bincount(vertex.ravel(), minlength=vertex.size).clip(1)
+    means = [np.bincount(vertex.ravel(), v.ravel(), vertex.size) / counts for v in around]
+
+    delaunay = Delaunay(nodes)
+    corners = delaunay.simplices
+    inwards = nodes[corners].mean(axis=1, keepdims=True) > nodes[corners]
+    triangles = vertex[corners, inwards[..., 0] + 2 * inwards[..., 1]]
+    face, opposite = np.nonzero(delaunay.neighbors < 0)
+    outline = triangles[face[:, None], (opposite[:, None] + [1, 2]) % 3]
+    keep = (signed_areas(nodes, corners) != 0) & needed[y, x][corners].all(axis=1)
+
+    number = np.full(on_cut.shape, -1)
+    number[y, x] = np.arange(len(nodes))
+    seams = _seams(vertex, number, upright[1:-1], level[:, 1:-1])
+    positions = (cells.origin + nodes * cells.step).repeat(4, axis=0)
+    seen = (means[3] == 1).astype(float)
+    offsets = np.stack(means[:2], axis=1)
+    return Sheet(positions, offsets, means[2], seen, triangles[keep], seams, outline)
+
+
+def _around(padded: Floats | Flags) -> Floats:
+    """For each node, the sum of its four cells."""
+    values = padded.astype(np.float32, copy=False)
+    rows = values[..., 1:, :] + values[..., :-1, :]
+    return np.asarray(rows[..., 1:] + rows[..., :-1])
+
+
+def _square_corners(values: Floats, on_cut: Flags, needed: Flags) -> Flags:
+    """The corners of a quadtree in whose squares interpolation is wrong by less than 1."""
+    height, width = on_cut.shape
+    chosen = np.zeros_like(on_cut)
+    side = LARGEST_SQUARE
+    top, left = (axis.ravel() for axis in np.mgrid[: height - 1 : side, : width - 1 : side])
+    while len(top):
+        ys = np.minimum(top[:, None] + np.arange(side + 1), height - 1)[:, :, None]
+        xs = np.minimum(left[:, None] + np.arange(side + 1), width - 1)[:, None]
+        chosen[ys[:, ::side], xs[..., ::side]] = True
+        if side == 2:
+            break
+        index = ys * width + xs
+        inside = values.reshape(len(values), -1).take(index, axis=1)
+        u = ((xs - xs[..., :1]) / (xs[..., -1:] - xs[..., :1])).astype(np.float32)
+        v = ((ys - ys[:, :1]) / (ys[:, -1:] - ys[:, :1])).astype(np.float32)
+        upper, lower = (r[..., :1] + u * (r[..., -1:] - r[..., :1]) for r in _rims(inside))
+        split = np.abs(upper + v * (lower - upper) - inside).max(axis=(0, 2, 3)) > 1
+        # Two triangles are not a bilinear patch: they miss its middle by a quarter of its twist.
+        twist = (upper - lower)[..., 0, 0] - (upper - lower)[..., 0, -1]
+        split |= np.abs(twist).max(axis=0) > 4
+        if side <= SMALLEST_CUT_SQUARE:
+            split &= ~on_cut.take(index).any(axis=(1, 2))
+        within = needed.take(index)
+        split = (split | ~within.all(axis=(1, 2)) & (side > 4)) & within.any(axis=(1, 2))
+        side //= 2
+        top = (top[split, None] + side * QUADRANTS[:, 0]).ravel()
+        left = (left[split, None] + side * QUADRANTS[:, 1]).ravel()
+        exists = (top < height - 1) & (left < width - 1)
+        top, left = top[exists], left[exists]
+    return chosen
+
+
+def _rims(squares: Floats) -> tuple[Floats, Floats]:
+    return squares[..., :1, :], squares[..., -1:, :]
+
+
+def _surfaces_around(above: Flags, below: Flags, left: Flags, right: Flags) -> Indices:
+    """From the cuts that leave each node: (N, 4) labels, equal for quadrants that are joined."""
+    label = np.tile(np.arange(4), (len(above), 1))
+    for cut, a, b in 2 * [(above, 0, 1), (right, 1, 3), (below, 3, 2), (left, 2, 0)]:
+        label[~cut, a] = label[~cut, b] = np.minimum(label[:, a], label[:, b])[~cut]
+    return label
+
+
+def _seams(vertex: Indices, number: Indices, upright: Flags, level: Flags) -> Indices:
+    """Triangles across each cut and each meeting of cuts, wound like the sheet's when open."""
+    quads = [vertex[:, [0, 1, 3, 2]]]
+    top, bottom = vertex[number[:-1][upright]], vertex[number[1:][upright]]
+    quads.append(np.stack([top[:, 2], top[:, 3], bottom[:, 1], bottom[:, 0]], axis=1))
+    left, right = vertex[number[:, :-1][level]], vertex[number[:, 1:][level]]
+    quads.append(np.stack([left[:, 1], right[:, 0], right[:, 2], left[:, 3]], axis=1))
+    triangles = np.concatenate(quads)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+    return np.asarray(triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)])

@@ -1,0 +1,164 @@
+"""A dense correspondence as one mesh, made once. From frame to frame its vertices only move.
+
+From front to back: the first image's sheet, with the parts of the second's that the first does
+not show; seams, which stretch the far side of each cut over what neither image sees; a rim
+around the frame; and a still backdrop.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy import ndimage
+
+from gpumorph.arrays import Flags, Floats, Indices, Size
+from gpumorph.geometry.framing import frame_outline
+from gpumorph.geometry.triangles import signed_areas
+from gpumorph.methods.flow import Cells, Flow, cross_check, make_cells
+from gpumorph.methods.sheet import Sheet, make_sheet
+from gpumorph.methods.warp import Mesh
+
+# Beyond either of these the grid is made coarser, which bounds the cost of a fit and of a frame.
+MOST_CELLS = 600_000
+MOST_CUTS = 16_000
+OVERLAP = 3  # cells by which the second sheet reaches under the first
+SECOND_BEHIND = 0.01  # share of the range of nearness: where both sheets have a surface, one wins
+REACH = 4  # of the rim and the backdrop, over the canvas's
+HOLE_COLOR = (0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Surfaces:
+    ends: Floats  # (V, 2, 2) on the canvas: image, then (x, y)
+    triangles: Indices  # (T, 3), roughly from front to back
+    visibility: Floats  # (V, 2)
+    nearness: Floats  # (V,): from 1 to 2 on what an image sees, and negative on what fills holes
+    spare: Indices  # (S, 3): seams that open only before the first image or after the second
+
+    def triangles_at(self, t: float) -> Indices:
+        return self.triangles if 0 <= t <= 1 else np.concatenate([self.triangles, self.spare])
+
+    def mesh(self, t: float, holes: str = "neighbors") -> Mesh:
+        """At shape time t, with every vertex moving in a straight line on the canvas."""
+        first, second, travel = self._paths
+        positions = (1 - t) * first + t * second
+        offsets = travel * np.array([-t, -t, 1 - t, 1 - t])
+        return self.layered(Mesh(positions, self.triangles_at(t), offsets), t, holes)
+
+    def layered(self, mesh: Mesh, t: float, holes: str) -> Mesh:
+        """Give depth, visibility and holes to a mesh that starts with these vertices."""
+        flat = holes == "color"
+        visibility = self._without_filling if flat else self.visibility
+        if t in (0, 1):  # an image sees the whole of its own view, whatever the flow says
+            visibility = visibility.copy()
+            visibility[:, int(t)] = 1
+        nearness, more = self.nearness, len(mesh.vertices) - len(self.ends)
+        if more:
+            nearness = np.pad(nearness, (0, more), constant_values=nearness.min() - 1)
+            visibility = np.pad(visibility, ((0, more), (0, 0)), "edge")
+        color = HOLE_COLOR if flat else None
+        return replace(mesh, nearness=nearness, visibility=visibility, hole_color=color)
+
+    @cached_property
+    def _paths(self) -> tuple[Floats, Floats, Floats]:
+        first, second = self.ends[:, 0].copy(), self.ends[:, 1].copy()
+        return first, second, np.tile(second - first, 2)
+
+    @cached_property
+    def _without_filling(self) -> Floats:
+        return np.asarray(self.visibility * (self.nearness > 0)[:, None])
+
+
+_made: WeakKeyDictionary[Flow, tuple[object, Surfaces]] = WeakKeyDictionary()
+
+
+def surfaces_of(flow: Flow, sizes: tuple[Size, Size], canvas: Size) -> Surfaces:
+    """Remembered for as long as the flow lives, since every edit fits the method again."""
+    if flow not in _made or _made[flow][0] != (sizes, canvas):
+        _made[flow] = (sizes, canvas), _build(flow, sizes, canvas)
+    return _made[flow][1]
+
+
+def _build(flow: Flow, sizes: tuple[Size, Size], canvas: Size) -> Surfaces:
+    own, other = _affordable_cells(flow, sizes, canvas)
+    hidden, _ = cross_check(own, other)
+    first = make_sheet(own, hidden)
+    hidden, beyond = cross_check(other, own)
+    second = make_sheet(other, hidden, _grown(hidden | beyond, OVERLAP))
+
+    low = min(own.nearness.min(), other.nearness.min())
+    span = max(own.nearness.max(), other.nearness.max()) - low or 1.0
+    first = replace(first, nearness=1 + (first.nearness - low) / span)
+    second = replace(second, nearness=1 + (second.nearness - low) / span - SECOND_BEHIND)
+    return _joined(
+        [_front(first, 0), _front(second, 1), _seams(first), _rim(first, canvas), _backdrop(canvas)]
+    )
+
+
+def _affordable_cells(flow: Flow, sizes: tuple[Size, Size], canvas: Size) -> tuple[Cells, Cells]:
+    motions = (flow.forward, flow.backward)
+    pixels = max(motion.offsets[..., 0].size for motion in motions)
+    stride = int(np.ceil(np.sqrt(pixels / MOST_CELLS)))
+    while True:
+        first, second = (make_cells(motions[i], sizes[i], canvas, stride) for i in (0, 1))
+        cuts = max(sum(int(cut.sum()) for cut in cells.cuts()) for cells in (first, second))
+        if cuts <= MOST_CUTS:
+            return first, second
+        stride = int(np.ceil(stride * np.sqrt(cuts / MOST_CUTS)))
+
+
+def _grown(flags: Flags, cells: int) -> Flags:
+    return np.asarray(ndimage.maximum_filter(flags, 2 * cells + 1))
+
+
+def _front(sheet: Sheet, side: int) -> Surfaces:
+    order = slice(None, None, -1 if side else 1)
+    ends = np.stack([sheet.positions, sheet.positions + sheet.offsets][order], axis=1)
+    visibility = np.stack([np.ones_like(sheet.seen), sheet.seen][order], axis=1)
+    return Surfaces(ends, sheet.triangles, visibility, sheet.nearness, sheet.triangles[:0])
+
+
+def _seams(sheet: Sheet) -> Surfaces:
+    """They show the first image along the cut, which growing has moved onto the far surface."""
+    front = _front(sheet, 0)
+    areas = [signed_areas(sheet.positions + t * sheet.offsets, sheet.seams) for t in (0.1, 1)]
+    opens, closes = np.maximum(*areas) > 1e-6, np.minimum(*areas) < -1e-6
+    visibility = front.visibility * [1, 0]
+    spare = sheet.seams[closes & ~opens]
+    return Surfaces(front.ends, sheet.seams[opens], visibility, -sheet.nearness, spare)
+
+
+def _rim(sheet: Sheet, canvas: Size) -> Surfaces:
+    """A band that carries the motion along the frame outwards."""
+    inner = _front(sheet, 0).ends[sheet.outline]  # (E, 2, 2, 2)
+    centre = (np.array(canvas) - 1) / 2
+    outer = inner + (REACH - 1) * (inner[:, :, :1] - centre)
+    ends = np.concatenate([inner, outer], axis=1).reshape(-1, 2, 2)
+    triangles = (4 * np.arange(len(inner))[:, None] + [1, 0, 2, 1, 2, 3]).reshape(-1, 3)
+    nearness = -2 - np.tile(sheet.nearness[sheet.outline], 2).ravel()
+    return Surfaces(ends, triangles, np.ones((len(ends), 2)), nearness, triangles[:0])
+
+
+def _backdrop(canvas: Size) -> Surfaces:
+    corners = frame_outline(canvas)
+    corners = corners + (REACH - 1) * (corners - corners.mean(axis=0))
+    ends, triangles = np.stack([corners, corners], axis=1), np.array([[0, 1, 2], [0, 2, 3]])
+    return Surfaces(ends, triangles, np.ones((4, 2)), np.full(4, -5.0), triangles[:0])
+
+
+def _joined(parts: list[Surfaces]) -> Surfaces:
+    """All the parts as one, without the vertices that no triangle uses."""
+    starts = np.cumsum([0] + [len(part.ends) for part in parts])
+    triangles = np.concatenate([part.triangles + starts[i] for i, part in enumerate(parts)])
+    spare = np.concatenate([part.spare + starts[i] for i, part in enumerate(parts)])
+    used = np.zeros(starts[-1], bool)
+    used[triangles] = used[spare] = True
+    number = np.cumsum(used, dtype=np.int32) - 1
+    return Surfaces(
+        np.concatenate([part.ends for part in parts])[used],
+        number[triangles],
+        np.concatenate([part.visibility for part in parts])[used],
+        np.concatenate([part.nearness for part in parts])[used],
+        number[spare],
+    )
