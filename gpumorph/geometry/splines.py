@@ -24,7 +24,7 @@ LEAST_BEZIER_PIECES = 32
 
 def _catmull_rom(spacing: Floats) -> Hermite:
     values = np.eye(len(spacing) + 1)
-    slopes = np.gradient(values, axis=0)
+    slopes = np.asarray(np.gradient(values, axis=0))
     shorter, mean = np.minimum(spacing[:-1], spacing[1:]), (spacing[:-1] + spacing[1:]) / 2
     slopes[1:-1] *= np.minimum(LONGEST_TANGENT * shorter / mean.clip(1e-12), 1)[:, None]
     return np.arange(len(values), dtype=float), values, slopes
@@ -35,7 +35,7 @@ def _bspline(spacing: Floats) -> Hermite:
     points = np.eye(len(spacing) + 1)
     values = points.copy()
     values[1:-1] = (points[:-2] + 4 * points[1:-1] + points[2:]) / 6
-    return np.arange(len(values), dtype=float), values, np.gradient(points, axis=0)
+    return np.arange(len(values), dtype=float), values, np.asarray(np.gradient(points, axis=0))
 
 
 def _bezier(spacing: Floats) -> Hermite:

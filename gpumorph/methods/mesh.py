@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpumorph.arrays import Floats, Indices
+from gpumorph.arrays import Flags, Floats, Indices, Size
 from gpumorph.geometry.framing import frame_outline
 from gpumorph.geometry.plane import fit_determined, lengths, transform
 from gpumorph.geometry.triangles import delaunay, delaunay_in_ring, signed_areas
+from gpumorph.methods.hiding import hidden_triangles
 from gpumorph.methods.pair import Pair, Tracks
 from gpumorph.methods.warp import Fit, Mesh, Warp
 
@@ -23,30 +24,60 @@ class Triangulation:
     triangles: Indices
     # Where the mesh folds, what moves further lies on top. Unlike the order of drawing,
     # that does not change from frame to frame.
-    travel: Floats
+    nearness: Floats
+    visibility: Floats | None = None
 
     def at(self, shape: Floats) -> Warp:
         positions = self.vertices.at(shape)
         offsets = (self.vertices.ends - positions[:, None]).reshape(-1, 4)
+        return Warp(self.placed_at(positions, offsets))
+
+    def placed_at(self, positions: Floats, offsets: Floats) -> Mesh:
         folds = signed_areas(positions, self.triangles).min() < -1e-6
-        return Warp(Mesh(positions, self.triangles, offsets, self.travel if folds else None))
+        return Mesh(
+            positions, self.triangles, offsets, self.nearness if folds else None, self.visibility
+        )
+
+    def hiding(self, hidden: Flags) -> "Triangulation":
+        """Give hidden triangles vertices of their own, beneath those that both images see."""
+        which = hidden.any(axis=1)
+        corners, unseen = self.triangles[which].ravel(), hidden[which].repeat(3, axis=0)
+        triangles = self.triangles.copy()
+        triangles[which] = len(self.vertices) + np.arange(len(corners)).reshape(-1, 3)
+        layer = (1 + self.nearness.max()) * unseen.sum(axis=1)
+        # With neither image to prefer, a triangle hidden in both takes its colour from both.
+        seen = ~unseen | unseen.all(axis=1, keepdims=True)
+        return Triangulation(
+            self.vertices + self.vertices[corners],
+            triangles,
+            np.concatenate([self.nearness, self.nearness[corners] - layer]),
+            np.concatenate([np.ones((len(self.vertices), 2)), seen]),
+        )
 
 
 def fit(pair: Pair) -> Fit:
-    points, _ = pair.as_points()
+    points, vertex_of = pair.as_points()
+    mesh = triangulate(pair, points, points.mean)
+    hidden = hidden_triangles(pair, vertex_of, mesh.vertices.mean, mesh.triangles)
+    notes = _report_flips(mesh.vertices, mesh.triangles[~hidden.any(axis=1)], pair.canvas)
+    return Fit((mesh.hiding(hidden) if hidden.any() else mesh).at, notes)
+
+
+def triangulate(pair: Pair, points: Tracks, layout: Floats) -> Triangulation:
+    """Join the points as they lie in `layout`, and go on to the border. They come first."""
     if pair.border == "pinned":
         vertices = pair.with_pins(points, frame_outline(pair.canvas, PINS_A_SIDE))
-        inner, hull = delaunay(vertices.mean)
+        inner, hull = delaunay(np.concatenate([layout, vertices.mean[len(points) :]]))
     else:
-        vertices = points + _ring(pair, points)
-        inner, hull = delaunay_in_ring(vertices.mean, RING_POINTS)
+        ring = _ring(pair, points)
+        vertices = points + ring
+        inner, hull = delaunay_in_ring(np.concatenate([layout, ring.mean]), RING_POINTS)
     travel = lengths(vertices.ends[:, 1] - vertices.ends[:, 0])
     rim, rim_triangles = _rim(pair, vertices, hull)
     beneath = np.full(len(rim), -1 - travel.max())
-    mesh = Triangulation(
+    return Triangulation(
         vertices + rim, np.concatenate([inner, rim_triangles]), np.concatenate([travel, beneath])
     )
-    return Fit(mesh.at, _report_flips(vertices, inner))
 
 
 def _ring(pair: Pair, points: Tracks) -> Tracks:
@@ -70,13 +101,14 @@ def _rim(pair: Pair, vertices: Tracks, hull: Indices) -> tuple[Tracks, Indices]:
     return pair.tracks(outline, outline), np.concatenate(halves, axis=1).T
 
 
-def _report_flips(vertices: Tracks, triangles: Indices) -> tuple[str, ...]:
+def _report_flips(vertices: Tracks, triangles: Indices, canvas: Size) -> tuple[str, ...]:
     areas = np.minimum(*(signed_areas(vertices.ends[:, side], triangles) for side in (0, 1)))
+    areas[np.abs(vertices.mean[triangles]).max(axis=(1, 2)) > 2 * max(canvas)] = 0  # out of sight
     count = np.count_nonzero(areas < -VISIBLE_FOLD)
     if not count:
         return ()
     x, y = vertices.mean[triangles[areas.argmin()]].mean(axis=0)
     return (
-        f"{count} of {len(triangles)} triangles flip during the morph, the largest near "
+        f"{count} triangles flip during the morph, the largest near "
         f"({x:.0f}, {y:.0f}). If the picture folds there, check the points around it.",
     )

@@ -111,7 +111,7 @@ class Pair:
         """Distinct points, the ends of lines among them; and the (S, 2) lines between them."""
         every = self.points + self.free_lines[:, 0] + self.free_lines[:, 1]
         free = len(self.points) + np.arange(2 * len(self.free_lines)).reshape(2, -1).T
-        label = clusters(every.mean, COINCIDENT)
+        label = clusters(every.ends.reshape(-1, 4), COINCIDENT)
         links = label[np.concatenate([self.segments, free])]
         return every.merged(label), links[links[:, 0] != links[:, 1]]
 

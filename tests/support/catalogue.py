@@ -18,6 +18,8 @@ EXAMPLES = {
     "rbf": project_of("rbf", POINTS, border="free"),
     **{f"mls {k}": project_of("mls", POINTS, kind=k) for k in ("rigid", "similarity")},
     "mls affine": project_of("mls", POINTS, border="free", kind="affine", alpha=2),
+    "planes": project_of("planes", POINTS),
+    "planes pinned": project_of("planes", POINTS, border="pinned"),
     "mesh": project_of("mesh", POINTS),
     "mesh free": project_of("mesh", POINTS, border="free"),
     "mesh folded": project_of("mesh", random_points(30, motion=0.15)),
