@@ -99,8 +99,8 @@ def test_what_cannot_be_a_plane_says_why(first, second, cause):
 
 def folding(first_hides=(), second_hides=()):
     """A square whose fifth point swings from outside its right edge to behind it."""
-    square = [(30, 20), (80, 20), (80, 70), (30, 70)]
-    project = project_of("mesh", ([*square, (120, 45)], [*square, (60, 45)]))
+    square = [(20, 20), (60, 20), (60, 70), (20, 70)]
+    project = project_of("mesh", ([*square, (125, 45)], [*square, (45, 45)]))
     hides = zip(project.images, (first_hides, second_hides), strict=True)
     return replace(project, images=tuple(replace(image, hidden=h) for image, h in hides))
 
@@ -110,16 +110,16 @@ def folding(first_hides=(), second_hides=()):
 def test_a_hidden_triangle_takes_the_other_images_colour(hidden, backend):
     images = [flat((200, 0, 0)), flat((0, 0, 200))]
     frame = frame_of(folding((), hidden), 0.25, images, backend=backend)
-    assert frame[45, [50, 90]].tolist() == [[150, 0, 50, 255], [200, 0, 0, 255]]
+    assert frame[45, [40, 70]].tolist() == [[150, 0, 50, 255], [200, 0, 0, 255]]
     maps = maps_of(folding((), hidden), 0.25, backend=backend)
-    assert np.isnan(maps[1, 45, 90]).all()
+    assert np.isnan(maps[1, 45, 70]).all()
     assert np.isfinite(maps[0]).all()
 
 
 @BACKENDS
 @pytest.mark.parametrize("hides", [((), (4,)), ((4,), (4,))])
 def test_a_hidden_triangle_never_overdraws_a_visible_one(hides, backend):
-    square = np.s_[:, 22:69, 32:79]
+    square = np.s_[:, 22:69, 22:59]
     still = np.stack([identity()] * 2)[square]
-    assert worst_distance(maps_of(folding(), 0.95, backend=backend)[square], still) > 5
+    assert worst_distance(maps_of(folding(), 0.95, backend=backend)[square], still) > 3
     assert worst_distance(maps_of(folding(*hides), 0.95, backend=backend)[square], still) < 1e-3
