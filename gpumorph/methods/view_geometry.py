@@ -1,0 +1,205 @@
+"""Two views made parallel, and the way from there to each in-between frame."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gpumorph.arrays import Flags, Floats, Indices
+from gpumorph.errors import FeatureError
+from gpumorph.geometry.clipping import clip_triangles
+from gpumorph.geometry.epipolar import PARALLEL, epipolar_errors
+from gpumorph.geometry.framing import frame_outline
+from gpumorph.geometry.plane import homogeneous, lengths, lerp, spans_the_plane, transform
+from gpumorph.methods import view_framing, view_prewarp
+from gpumorph.methods.pair import Pair, Tracks
+from gpumorph.methods.view_framing import LEAST_WEIGHT, Framing, canvas_centre
+from gpumorph.methods.view_prewarp import NoParallelViews
+from gpumorph.methods.warp import Homographies, Mesh, Warp
+from gpumorph.project.document import Point, Postwarp
+
+__all__ = ["NoParallelViews", "ParallelMesh", "TwoViews", "two_views"]
+
+CONTROL_INSET = 0.6  # the default control points' rectangle, as a share of the canvas
+# Frames stay within this many times the part of the plane that the two pictures take.
+REACH = 3
+
+
+def two_views(pair: Pair) -> "TwoViews":
+    """From the pair's cameras if it has both, and else from its features. Or NoParallelViews."""
+    path = view_prewarp.camera_path(pair)
+    found = view_prewarp.from_cameras(pair, path) if path else view_prewarp.from_features(pair)
+    return TwoViews(pair, found.to_plane, found.nearer, found.framing)
+
+
+@dataclass(frozen=True)
+class TwoViews:
+    pair: Pair
+    to_plane: Floats  # (2, 3, 3), from each image on the canvas to its parallel view
+    nearer: int  # ±1, so that nearer * (x₀ − x₁) in the plane grows with nearness
+    framing: Framing  # the postwarp, unless the transition steers it
+
+    @classmethod
+    def already_parallel(cls, pair: Pair, nearer: int = 1) -> "TwoViews":
+        """For rectified images. `nearer` is 1 if the second was taken further to the right."""
+        return cls(pair, np.stack([np.eye(3)] * 2), nearer, lambda t: np.eye(3))
+
+    @cached_property
+    def from_plane(self) -> Floats:
+        return np.linalg.inv(self.to_plane)
+
+    @cached_property
+    def fundamental(self) -> Floats:
+        """In canvas pixels: F x₀ is a line in the second image, and Fᵀ x₁ one in the first."""
+        matrix = self.to_plane[1].T @ PARALLEL @ self.to_plane[0]
+        return np.asarray(matrix / np.linalg.norm(matrix))
+
+    @cached_property
+    def errors(self) -> Floats:
+        """For each of the pair's points, how many canvas pixels it lies off its epipolar line."""
+        return epipolar_errors(self.fundamental, self.pair.points.ends)
+
+    @property
+    def tolerance(self) -> float:
+        """The error beyond which a point disagrees with the geometry."""
+        return 2 * view_prewarp.click_tolerance(self.pair.canvas)
+
+    @cached_property
+    def reach(self) -> float:
+        """No frame shows the plane further than this from the canvas's centre."""
+        outline = frame_outline(self.pair.canvas)
+        corners = self.in_plane(np.stack([outline, outline], axis=1))
+        return REACH * float(lengths(corners - canvas_centre(self.pair.canvas)).max())
+
+    def in_plane(self, ends: Floats) -> Floats:
+        """(..., 2, 2) matches on the canvas, in the parallel views."""
+        return view_prewarp.in_plane(self.to_plane, ends)
+
+    def reaches_plane(self, ends: Floats) -> Flags:
+        """False for a match so far outside a picture that its parallel view has no place for it."""
+        weights = np.sum(homogeneous(ends) * self.to_plane[:, 2], axis=-1)
+        return np.asarray(weights.min(axis=-1) > LEAST_WEIGHT / 4)
+
+    def homographies(self, t: float) -> Homographies:
+        """Where t is so far outside 0 to 1 that the frame would break, the camera stops turning."""
+        end = 0 if t < 0.5 else 1
+        postwarp = self.to_plane[end] if t == end else self._postwarp(t)
+        if postwarp is None:
+            postwarp, good, bad = self.to_plane[end], float(end), t
+            for _ in range(24):
+                trial = (good + bad) / 2
+                found = self._postwarp(trial)
+                good, bad = (good, trial) if found is None else (trial, bad)
+                postwarp = postwarp if found is None else found
+        return Homographies(postwarp, self.from_plane)
+
+    def default_postwarp(self) -> Postwarp:
+        """Control points that give the framing which a transition has without any."""
+        centre = canvas_centre(self.pair.canvas)
+        first = centre + CONTROL_INSET * (frame_outline(self.pair.canvas) - centre)
+        middle = transform(np.linalg.inv(self.framing(0.5)), self._matched(first).mean(axis=1))
+        return Postwarp(_quad(self.pair.placements[0].inverse()(first)), _quad(middle))
+
+    def mesh(
+        self, ends: Floats, triangles: Indices, visibility: Floats | None = None
+    ) -> "ParallelMesh":
+        """The work that all frames share, for (V, 2, 2) positions on the canvas."""
+        plane = self.in_plane(ends)
+        vertices = self.pair.tracks(plane[:, 0], plane[:, 1])
+        return ParallelMesh(self, vertices, triangles, self.nearness(plane), visibility)
+
+    def warp(
+        self, ends: Floats, triangles: Indices, shape: Floats, visibility: Floats | None = None
+    ) -> Warp:
+        """One frame. For many, keep `mesh(...)` and call its `at`."""
+        return self.mesh(ends, triangles, visibility).at(shape)
+
+    def nearness(self, plane: Floats) -> Floats:
+        """Of (..., 2, 2) matches in the plane."""
+        return np.asarray(self.nearer * (plane[..., 0, 0] - plane[..., 1, 0]))
+
+    def _postwarp(self, t: float) -> Floats | None:
+        canvas = self.pair.canvas
+        try:
+            postwarp = self._steered(t)
+        except np.linalg.LinAlgError:  # far outside 0 to 1, a focal length can pass through zero
+            return None
+        if not view_framing.is_usable(postwarp, canvas, LEAST_WEIGHT / 2):
+            return None
+        corners = transform(postwarp, frame_outline(canvas))
+        if lengths(corners - canvas_centre(canvas)).max() > self.reach:
+            return None
+        return np.asarray(postwarp / view_framing.corner_weights(postwarp, canvas).mean())
+
+    @cached_property
+    def _steered(self) -> Framing:
+        given = self.pair.transition.postwarp
+        if given is None:
+            return self.framing
+        first, middle = self.pair.placements[0](np.array(given.first)), np.array(given.middle)
+        if np.min(view_framing.corner_turns(first) * view_framing.corner_turns(middle)) > 1:
+            framing = view_framing.steered(self.framing, self._matched(first), middle)
+            if view_framing.is_usable(framing(0.5), self.pair.canvas, LEAST_WEIGHT / 2):
+                return framing
+        raise FeatureError(
+            "The postwarp's control points would mirror or collapse the frame. Keep them in the "
+            "same order in `first` and `middle`, with no three close to one line."
+        )
+
+    def _matched(self, first: Floats) -> Floats:
+        """(N, 2, 2) matches in the plane, for positions in the first image on the canvas."""
+        from scipy.interpolate import griddata
+
+        here = transform(self.to_plane[0], first)
+        matches = view_prewarp.matches_of(self.pair)
+        known = self.in_plane(matches[self.reaches_plane(matches)])
+        motion = np.zeros_like(here)
+        if len(known):
+            samples = known[:, 0], known[:, 1] - known[:, 0]
+            motion = griddata(*samples, here, "nearest")
+            if spans_the_plane(known[:, 0]):
+                inside = griddata(*samples, here, "linear")
+                motion = np.where(np.isnan(inside), motion, inside)
+        return np.stack([here, here + motion], axis=1)
+
+
+@dataclass(frozen=True)
+class ParallelMesh:
+    """Triangles in the parallel views. `at` is what a Fit takes."""
+
+    views: TwoViews
+    vertices: Tracks  # in the plane
+    triangles: Indices
+    nearness: Floats | None
+    visibility: Floats | None = None
+
+    def at(self, shape: Floats) -> Warp:
+        homographies = self.views.homographies(float(shape[0]))
+        ends = self.vertices.ends
+        one_clock = len(shape) == 1
+        positions = lerp(ends[:, 0], ends[:, 1], shape[0]) if one_clock else self.vertices.at(shape)
+        offsets = (ends - positions[:, None]).reshape(-1, 4)
+        mesh = Mesh(positions, self.triangles, offsets, self.nearness, self.visibility)
+        return Warp(self._in_front(mesh, homographies.postwarp), homographies)
+
+    def _in_front(self, mesh: Mesh, postwarp: Floats) -> Mesh:
+        """Without the parts of the plane that lie beside or behind the in-between camera."""
+        horizon = np.linalg.inv(postwarp)[2]
+        least = 0.5 / view_framing.corner_weights(postwarp, self.views.pair.canvas).max()
+        heights = mesh.vertices @ horizon[:2] + (horizon[2] - least)
+        if heights.min(initial=0) >= 0:
+            return mesh
+        near = np.zeros(len(heights)) if mesh.nearness is None else mesh.nearness
+        seen = np.ones_like(mesh.vertices) if mesh.visibility is None else mesh.visibility
+        columns = np.column_stack([mesh.vertices, mesh.offsets, near, seen])
+        columns, triangles = clip_triangles(columns, mesh.triangles, heights)
+        return replace(
+            Mesh(columns[:, :2], triangles, columns[:, 2:6]),
+            nearness=None if mesh.nearness is None else columns[:, 6],
+            visibility=None if mesh.visibility is None else columns[:, 7:],
+        )
+
+
+def _quad(points: Floats) -> tuple[Point, Point, Point, Point]:
+    a, b, c, d = ((float(x), float(y)) for x, y in points)
+    return a, b, c, d
