@@ -22,7 +22,7 @@ from gpumorph.methods.shot import FEATHER
 from gpumorph.project.document import Image, Project
 from gpumorph.project.validation import validate
 from gpumorph.recasting import recast
-from gpumorph.reference.compositor import _to_linear, finish
+from gpumorph.reference.compositor import finish, to_linear
 from gpumorph.renderer import Renderer, _checked_dtype
 
 # The shape time at which an image has the mean shape, where that is not 1. A mesh triangulates the
@@ -147,7 +147,7 @@ class _RunningSum:
     def add(self, frame: Pixels, coverage: Floats, weight: float) -> None:
         """Add a straight float frame, which is used up."""
         if self._linear_light:
-            frame[..., :3] = _to_linear(frame[..., :3])
+            frame[..., :3] = to_linear(frame[..., :3])
         frame[..., :3] *= frame[..., 3:]
         frame *= weight
         self._clamped += frame

@@ -49,7 +49,7 @@ class Spline:
         texels = np.column_stack([self.centres, scales, self.weights]).reshape(-1, 2, 4)
         uniforms: Uniforms = {
             "kernel": list(KERNELS).index(self.kernel),
-            "affine": tuple(self.affine.flat),
+            "affine": tuple(self.affine.ravel().tolist()),
         }
         ridges = np.stack([self.centres, self.centres], axis=1)
         return Field("rbf", in_batches(self.offsets, len(texels)), texels, uniforms, ridges)

@@ -38,7 +38,7 @@ def composite(
             coverage[:, side] *= np.clip(1 - beyond.max(axis=1) / shot.feathers[side], 0, 1)
         elif options.edges == "transparent":
             color *= np.clip(1 - beyond.max(axis=1) / span, 0, 1)[:, None]
-        colors.append(_recode(color, _to_linear) if options.linear_light else color)
+        colors.append(_recode(color, to_linear) if options.linear_light else color)
 
     # What neither image covers goes to both alike, so there is no seam where the last runs out.
     coverage += 1 - coverage.max(axis=1, keepdims=True)
@@ -66,7 +66,7 @@ def _recode(color: Floats, transfer: Callable[[Floats], Floats]) -> Floats:
     return np.concatenate([transfer(_straight(color)[..., :3]) * alpha, alpha], axis=-1)
 
 
-def _to_linear(value: Floats) -> Floats:
+def to_linear(value: Floats) -> Floats:
     return np.where(value <= 0.04045, value / 12.92, ((value + 0.055) / 1.055) ** 2.4)
 
 
