@@ -43,16 +43,15 @@ class Cells:
     def cuts(self) -> tuple[Flags, Flags]:
         """Depth edges: (h, w − 1) between columns and (h − 1, w) between rows."""
         least = JUMP * self.step.max()
-        return _size(np.diff(self.offsets, axis=1)) > least, _size(
-            np.diff(self.offsets, axis=0)
-        ) > least
+        across, down = (_size(np.diff(self.offsets, axis=axis)) > least for axis in (1, 0))
+        return across, down
 
 
 def make_cells(motion: Motion, size: Size, canvas: Size, stride: int) -> Cells:
     """One cell for `stride` pixels each way, with the nearer side of each edge grown by a pixel.
 
     A pixel on an outline mixes both surfaces' colours. Left on the far one, it would draw a
-    ghost of the outline there.
+    ghost of the outline there. An edge that only slides along itself draws none, and is left.
     """
     placement = cover(size, canvas)
     extent = placement.scale * np.array(size)
@@ -61,8 +60,8 @@ def make_cells(motion: Motion, size: Size, canvas: Size, stride: int) -> Cells:
     near = np.hypot(*np.moveaxis(offsets, 2, 0)) if motion.nearness is None else motion.nearness
     layers = [offsets[..., 0], offsets[..., 1], near]
     values = np.stack(layers if motion.seen is None else [*layers, motion.seen], dtype=np.float32)
-    for _ in range(2):
-        values = np.ascontiguousarray(_nearest_rows(values, stride, least).swapaxes(1, 2))
+    for axis in (1, 0):
+        values = np.ascontiguousarray(_nearest_rows(values, stride, least, axis).swapaxes(1, 2))
     return Cells(
         np.stack([values[0], values[1]], axis=-1),
         values[2],
@@ -87,7 +86,7 @@ def cross_check(own: Cells, other: Cells) -> tuple[Flags, Flags]:
     return (miss > ROUND_TRIP * other.step.max()) & ~beyond, beyond
 
 
-def _nearest_rows(values: Floats, stride: int, least: float) -> Floats:
+def _nearest_rows(values: Floats, stride: int, least: float, axis: int) -> Floats:
     """Of (layers, h, w), each run of rows' middle one, or a nearer surface in or beside the run."""
     height = values.shape[1]
     count = -(-height // stride)
@@ -95,7 +94,9 @@ def _nearest_rows(values: Floats, stride: int, least: float) -> Floats:
     best = values.take(np.rint(middles).astype(int), axis=1)
     for shift in np.arange(stride + 2) - (stride + 1) / 2:
         rows = values.take(np.rint(middles + shift).astype(int), axis=1, mode="clip")
-        jump = np.maximum(np.abs(rows[0] - best[0]), np.abs(rows[1] - best[1]))
+        jump = np.abs(rows[axis] - best[axis])
+        if abs(shift) < stride / 2:
+            jump = np.maximum(jump, np.abs(rows[1 - axis] - best[1 - axis]))
         np.copyto(best, rows, where=(jump > least * max(abs(shift), 1)) & (rows[2] > best[2]))
     return best
 

@@ -11,13 +11,15 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from gpumorph.arrays import Flags, Floats, Indices
+from gpumorph.geometry.plane import lengths
 from gpumorph.geometry.triangles import signed_areas
-from gpumorph.methods.flow import Cells
+from gpumorph.methods.flow import JUMP, Cells
 
 LARGEST_SQUARE = 32  # cells a side
-SMALLEST_CUT_SQUARE = 4  # the nodes of the cut itself give the detail there
+SMALLEST_CUT_SQUARE = 8  # the nodes of the cut itself give the detail there
 TOLERANCE = 0.4  # in an offset, in cells. The middle frame shows half of it
 VISIBILITY_TOLERANCE = 0.5
+BAND = 16  # rows of cells whose triangles are drawn together
 MOST_SMOOTH_NODES = 12_000
 # The four cells around a node, as row and column steps from the upper left one.
 QUADRANTS = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
@@ -29,6 +31,9 @@ class Sheet:
     offsets: Floats  # (V, 2)
     nearness: Floats  # (V,)
     seen: Floats  # (V,): 0 where the other image hides it
+    farthest: Floats  # (V,): the least nearness at its node
+    inwards: Floats  # (V, 2): on a cut, one cell's step towards the nearer side; otherwise zero
+    grown: Flags  # (V, 2): the axes along which it was grown over a farther surface
     triangles: Indices
     seams: Indices  # triangles with no area at rest, which span the cuts as they open
     outline: Indices  # (E, 2) edges along the image's frame
@@ -51,7 +56,9 @@ def make_sheet(cells: Cells, hidden: Flags, wanted: Flags | None = None) -> Shee
     smooth = _around(values[[0, 1, 3]]) / (4 * scales[:, None, None])
     while (chosen := _square_corners(smooth, on_cut, needed)).sum() > MOST_SMOOTH_NODES:
         smooth /= 1.5
-    y, x = np.nonzero(chosen | (on_cut & needed))
+    chosen |= on_cut & needed
+    chosen &= ~(_spare_nodes(chosen, upright, level) | _spare_nodes(chosen.T, level.T, upright.T).T)
+    y, x = np.nonzero(chosen)
     nodes = np.stack([x, y], axis=1).astype(float)
 
     surface = _surfaces_around(upright[y, x], upright[y + 1, x], level[y, x], level[y, x + 1])
@@ -62,11 +69,16 @@ def make_sheet(cells: Cells, hidden: Flags, wanted: Flags | None = None) -> Shee
 
     delaunay = Delaunay(nodes)
     corners = delaunay.simplices
-    inwards = nodes[corners].mean(axis=1, keepdims=True) > nodes[corners]
-    triangles = vertex[corners, inwards[..., 0] + 2 * inwards[..., 1]]
+    quadrant = nodes[corners].mean(axis=1, keepdims=True) > nodes[corners]
+    triangles = vertex[corners, quadrant[..., 0] + 2 * quadrant[..., 1]]
     face, opposite = np.nonzero(delaunay.neighbors < 0)
     outline = triangles[face[:, None], (opposite[:, None] + [1, 2]) % 3]
     keep = (signed_areas(nodes, corners) != 0) & needed[y, x][corners].all(axis=1)
+
+    # Neighbours in the list then share vertices, which a driver transforms only once.
+    first = nodes[corners[:, 0]]
+    order = np.lexsort([first[:, 0], first[:, 1] // BAND])
+    triangles = triangles[order[keep[order]]]
 
     number = np.full(on_cut.shape, -1)
     number[y, x] = np.arange(len(nodes))
@@ -74,7 +86,22 @@ def make_sheet(cells: Cells, hidden: Flags, wanted: Flags | None = None) -> Shee
     positions = (cells.origin + nodes * cells.step).repeat(4, axis=0)
     seen = (means[3] == 1).astype(float)
     offsets = np.stack(means[:2], axis=1)
-    return Sheet(positions, offsets, means[2], seen, triangles[keep], seams, outline)
+    nearness = means[2][vertex]
+    inwards = _towards_nearer(nearness) * cells.step
+    inwards[(nodes == 0) | (nodes == cells.nearness.shape[::-1])] = 0  # the frame stays covered
+    farthest, inwards = nearness.min(axis=1).repeat(4), inwards.repeat(4, axis=0)
+    behind = np.take_along_axis(vertex, nearness.argmin(axis=1)[:, None], axis=1).repeat(4)
+    grown = np.abs(offsets - offsets[behind]) > JUMP * cells.step.max()
+    return Sheet(
+        positions, offsets, means[2], seen, farthest, inwards, grown, triangles, seams, outline
+    )
+
+
+def _towards_nearer(nearness: Floats) -> Floats:
+    """From each node's (N, 4) quadrants: a unit vector, or zero if they are alike."""
+    middle = (nearness.min(axis=1) + nearness.max(axis=1)) / 2
+    direction = (nearness > middle[:, None]) @ (2.0 * QUADRANTS[:, ::-1] - 1)
+    return np.asarray(direction / lengths(direction).clip(1)[:, None])
 
 
 def _around(padded: Floats | Flags) -> Floats:
@@ -117,6 +144,15 @@ def _square_corners(values: Floats, on_cut: Flags, needed: Flags) -> Flags:
     return chosen
 
 
+def _spare_nodes(chosen: Flags, upright: Flags, level: Flags) -> Flags:
+    """Every other node of a straight upright cut, if no node beside it could break the cut."""
+    straight = upright[:-1] & upright[1:] & ~level[:, :-1] & ~level[:, 1:]
+    spare = np.zeros_like(chosen)
+    alone = straight[1:-1, 1:-1] & ~chosen[1:-1, :-2] & ~chosen[1:-1, 2:]
+    spare[1:-1:2, 1:-1] = alone[::2]
+    return spare
+
+
 def _rims(squares: Floats) -> tuple[Floats, Floats]:
     return squares[..., :1, :], squares[..., -1:, :]
 
@@ -131,10 +167,20 @@ def _surfaces_around(above: Flags, below: Flags, left: Flags, right: Flags) -> I
 
 def _seams(vertex: Indices, number: Indices, upright: Flags, level: Flags) -> Indices:
     """Triangles across each cut and each meeting of cuts, wound like the sheet's when open."""
-    quads = [vertex[:, [0, 1, 3, 2]]]
-    top, bottom = vertex[number[:-1][upright]], vertex[number[1:][upright]]
-    quads.append(np.stack([top[:, 2], top[:, 3], bottom[:, 1], bottom[:, 0]], axis=1))
-    left, right = vertex[number[:, :-1][level]], vertex[number[:, 1:][level]]
-    quads.append(np.stack([left[:, 1], right[:, 0], right[:, 2], left[:, 3]], axis=1))
+    top, bottom = vertex[_links(number, upright)]
+    left, right = vertex[_links(number.T, level.T)]
+    quads = [
+        vertex[:, [0, 1, 3, 2]],
+        np.stack([top[:, 2], top[:, 3], bottom[:, 1], bottom[:, 0]], axis=1),
+        np.stack([left[:, 1], right[:, 0], right[:, 2], left[:, 3]], axis=1),
+    ]
     triangles = np.concatenate(quads)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
     return np.asarray(triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)])
+
+
+def _links(number: Indices, upright: Flags) -> Indices:
+    """(2, L): the nodes at the top and the bottom of each upright cut, past any spare one."""
+    y, x = np.nonzero(upright & (number[:-1] >= 0))
+    below = np.where(number[y + 1, x] >= 0, y + 1, np.minimum(y + 2, len(number) - 1))
+    links = np.stack([number[y, x], number[below, x]])
+    return np.asarray(links[:, links[1] >= 0])

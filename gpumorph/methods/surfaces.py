@@ -19,12 +19,15 @@ from gpumorph.methods.flow import Cells, Flow, cross_check, make_cells
 from gpumorph.methods.sheet import Sheet, make_sheet
 from gpumorph.methods.warp import Mesh
 
-# Beyond either of these the grid is made coarser, which bounds the cost of a fit and of a frame.
+# Beyond these the grid is made coarser, which bounds the cost of a fit and of a frame.
 MOST_CELLS = 600_000
-MOST_CUTS = 16_000
+MOST_CUTS = 8_000  # each costs about five triangles
+MOST_CUTS_AT_FULL_DETAIL = 20_000  # a small picture has time to spare, but no detail to lose
 OVERLAP = 3  # cells by which the second sheet reaches under the first
 SECOND_BEHIND = 0.01  # share of the range of nearness: where both sheets have a surface, one wins
+TRIM = 0.5  # cells of the grown outline that are cut off again: they are mostly background
 REACH = 4  # of the rim and the backdrop, over the canvas's
+BACKDROP = slice(-4, None)  # its vertices
 HOLE_COLOR = (0.0, 0.0, 0.0)
 
 
@@ -35,39 +38,45 @@ class Surfaces:
     visibility: Floats  # (V, 2)
     nearness: Floats  # (V,): from 1 to 2 on what an image sees, and negative on what fills holes
     spare: Indices  # (S, 3): seams that open only before the first image or after the second
-
-    def triangles_at(self, t: float) -> Indices:
-        return self.triangles if 0 <= t <= 1 else np.concatenate([self.triangles, self.spare])
+    # (V, 2, 2): small steps along the surface, of the vertex and of where the first image is read.
+    # They keep mixed pixels out of the picture, and fade to nothing at both ends.
+    nudges: Floats
 
     def mesh(self, t: float, holes: str = "neighbors") -> Mesh:
-        """At shape time t, with every vertex moving in a straight line on the canvas."""
-        first, second, travel = self._paths
-        positions = (1 - t) * first + t * second
+        """At shape time t, with every surface moving in a straight line on the canvas."""
+        first, second, trims, travel = self._paths
+        positions = (1 - t) * first + t * second + _ramp(t) * trims
         offsets = travel * np.array([-t, -t, 1 - t, 1 - t])
-        return self.layered(Mesh(positions, self.triangles_at(t), offsets), t, holes)
-
-    def layered(self, mesh: Mesh, t: float, holes: str) -> Mesh:
-        """Give depth, visibility and holes to a mesh that starts with these vertices."""
         flat = holes == "color"
         visibility = self._without_filling if flat else self.visibility
         if t in (0, 1):  # an image sees the whole of its own view, whatever the flow says
             visibility = visibility.copy()
             visibility[:, int(t)] = 1
-        nearness, more = self.nearness, len(mesh.vertices) - len(self.ends)
-        if more:
-            nearness = np.pad(nearness, (0, more), constant_values=nearness.min() - 1)
-            visibility = np.pad(visibility, ((0, more), (0, 0)), "edge")
-        color = HOLE_COLOR if flat else None
-        return replace(mesh, nearness=nearness, visibility=visibility, hole_color=color)
+        return Mesh(
+            positions,
+            self.triangles if 0 <= t <= 1 else np.concatenate([self.triangles, self.spare]),
+            offsets + _ramp(t) * self._reading,
+            nearness=self.nearness,
+            visibility=visibility,
+            hole_color=HOLE_COLOR if flat else None,
+        )
 
     @cached_property
-    def _paths(self) -> tuple[Floats, Floats, Floats]:
+    def _paths(self) -> tuple[Floats, Floats, Floats, Floats]:
         first, second = self.ends[:, 0].copy(), self.ends[:, 1].copy()
-        return first, second, np.tile(second - first, 2)
+        return first, second, self.nudges[:, 0].copy(), np.tile(second - first, 2)
+
+    @cached_property
+    def _reading(self) -> Floats:
+        return np.pad(self.nudges[:, 1], ((0, 0), (0, 2)))
 
     @cached_property
     def _without_filling(self) -> Floats:
         return np.asarray(self.visibility * (self.nearness > 0)[:, None])
+
+
+def _ramp(t: float) -> float:
+    return max(4 * t * (1 - t), 0.0)
 
 
 _made: WeakKeyDictionary[Flow, tuple[object, Surfaces]] = WeakKeyDictionary()
@@ -89,10 +98,15 @@ def _build(flow: Flow, sizes: tuple[Size, Size], canvas: Size) -> Surfaces:
 
     low = min(own.nearness.min(), other.nearness.min())
     span = max(own.nearness.max(), other.nearness.max()) - low or 1.0
-    first = replace(first, nearness=1 + (first.nearness - low) / span)
-    second = replace(second, nearness=1 + (second.nearness - low) / span - SECOND_BEHIND)
+    first, second = (
+        replace(
+            s, nearness=base + (s.nearness - low) / span, farthest=base + (s.farthest - low) / span
+        )
+        for s, base in ((first, 1), (second, 1 - SECOND_BEHIND))
+    )
+    fronts = [_front(first, 0), _front(second, 1)]
     return _joined(
-        [_front(first, 0), _front(second, 1), _seams(first), _rim(first, canvas), _backdrop(canvas)]
+        [*fronts, _seams(first, fronts[0]), _rim(first, fronts[0], canvas), _backdrop(canvas)]
     )
 
 
@@ -103,7 +117,7 @@ def _affordable_cells(flow: Flow, sizes: tuple[Size, Size], canvas: Size) -> tup
     while True:
         first, second = (make_cells(motions[i], sizes[i], canvas, stride) for i in (0, 1))
         cuts = max(sum(int(cut.sum()) for cut in cells.cuts()) for cells in (first, second))
-        if cuts <= MOST_CUTS:
+        if cuts <= (MOST_CUTS_AT_FULL_DETAIL if stride == 1 else MOST_CUTS):
             return first, second
         stride = int(np.ceil(stride * np.sqrt(cuts / MOST_CUTS)))
 
@@ -116,35 +130,42 @@ def _front(sheet: Sheet, side: int) -> Surfaces:
     order = slice(None, None, -1 if side else 1)
     ends = np.stack([sheet.positions, sheet.positions + sheet.offsets][order], axis=1)
     visibility = np.stack([np.ones_like(sheet.seen), sheet.seen][order], axis=1)
-    return Surfaces(ends, sheet.triangles, visibility, sheet.nearness, sheet.triangles[:0])
+    nudges = np.zeros_like(ends)
+    nudges[:, 0] = TRIM * sheet.inwards * sheet.grown
+    return Surfaces(ends, sheet.triangles, visibility, sheet.nearness, sheet.triangles[:0], nudges)
 
 
-def _seams(sheet: Sheet) -> Surfaces:
-    """They show the first image along the cut, which growing has moved onto the far surface."""
-    front = _front(sheet, 0)
+def _seams(sheet: Sheet, front: Surfaces) -> Surfaces:
+    """They show the first image as it is just beside the cut, on the far surface."""
     areas = [signed_areas(sheet.positions + t * sheet.offsets, sheet.seams) for t in (0.1, 1)]
     opens, closes = np.maximum(*areas) > 1e-6, np.minimum(*areas) < -1e-6
-    visibility = front.visibility * [1, 0]
-    spare = sheet.seams[closes & ~opens]
-    return Surfaces(front.ends, sheet.seams[opens], visibility, -sheet.nearness, spare)
+    trims = front.nudges[:, 0]
+    return replace(
+        front,
+        triangles=sheet.seams[opens],
+        visibility=front.visibility * [1, 0],
+        nearness=-sheet.farthest,
+        spare=sheet.seams[closes & ~opens],
+        nudges=np.stack([trims, -sheet.inwards - trims], axis=1),
+    )
 
 
-def _rim(sheet: Sheet, canvas: Size) -> Surfaces:
+def _rim(sheet: Sheet, front: Surfaces, canvas: Size) -> Surfaces:
     """A band that carries the motion along the frame outwards."""
-    inner = _front(sheet, 0).ends[sheet.outline]  # (E, 2, 2, 2)
+    inner = front.ends[sheet.outline]  # (E, 2, 2, 2)
     centre = (np.array(canvas) - 1) / 2
     outer = inner + (REACH - 1) * (inner[:, :, :1] - centre)
     ends = np.concatenate([inner, outer], axis=1).reshape(-1, 2, 2)
     triangles = (4 * np.arange(len(inner))[:, None] + [1, 0, 2, 1, 2, 3]).reshape(-1, 3)
     nearness = -2 - np.tile(sheet.nearness[sheet.outline], 2).ravel()
-    return Surfaces(ends, triangles, np.ones((len(ends), 2)), nearness, triangles[:0])
+    return Surfaces(ends, triangles, np.ones((len(ends), 2)), nearness, triangles[:0], 0 * ends)
 
 
 def _backdrop(canvas: Size) -> Surfaces:
     corners = frame_outline(canvas)
     corners = corners + (REACH - 1) * (corners - corners.mean(axis=0))
     ends, triangles = np.stack([corners, corners], axis=1), np.array([[0, 1, 2], [0, 2, 3]])
-    return Surfaces(ends, triangles, np.ones((4, 2)), np.full(4, -5.0), triangles[:0])
+    return Surfaces(ends, triangles, np.ones((4, 2)), np.full(4, -5.0), triangles[:0], 0 * ends)
 
 
 def _joined(parts: list[Surfaces]) -> Surfaces:
@@ -161,4 +182,5 @@ def _joined(parts: list[Surfaces]) -> Surfaces:
         np.concatenate([part.visibility for part in parts])[used],
         np.concatenate([part.nearness for part in parts])[used],
         number[spare],
+        np.concatenate([part.nudges for part in parts])[used],
     )

@@ -1,0 +1,57 @@
+"""View morphing from a correspondence for every pixel, such as disparity maps give."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gpumorph.arrays import Floats
+from gpumorph.errors import FeatureError
+from gpumorph.methods.pair import Pair
+from gpumorph.methods.surfaces import BACKDROP, Surfaces, surfaces_of
+from gpumorph.methods.view_framing import canvas_centre
+from gpumorph.methods.view_geometry import NoParallelViews, TwoViews, two_views
+from gpumorph.methods.warp import Fit, Warp
+
+
+def fit(pair: Pair, holes: str = "neighbors") -> Fit:
+    """Without cameras the views are taken to be parallel already, as rectified ones are."""
+    if pair.flow is None:
+        raise FeatureError("The pair has no disparity maps. Give one for each image.")
+    surfaces = surfaces_of(pair.flow, pair.sizes, pair.canvas)
+
+    def parallel(shape: Floats) -> Warp:
+        return Warp(surfaces.mesh(float(shape[0]), holes))
+
+    if all(image.camera for image in pair.images):
+        try:
+            return _through(two_views(pair), surfaces, holes)
+        except NoParallelViews as reason:
+            return Fit(parallel, (f"{reason} Pixels move in straight lines instead.",))
+    if pair.transition.postwarp:
+        return _through(TwoViews.already_parallel(pair), surfaces, holes)
+    return Fit(parallel)
+
+
+def _through(views: TwoViews, surfaces: Surfaces, holes: str) -> Fit:
+    """The surfaces moving in the parallel views, with the prewarps and the postwarp."""
+    # A prewarp may put part of the rim beyond the horizon, and the backdrop has to outreach it.
+    reaches = views.reaches_plane(surfaces.ends)
+    reaches[BACKDROP] = False
+    ends = np.where(reaches[:, None, None], surfaces.ends, 0)
+    plane = views.in_plane(ends)
+    nudges = [views.in_plane(ends + surfaces.nudges[:, [k]])[:, 0] - plane[:, 0] for k in (0, 1)]
+    corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * views.reach
+    plane[BACKDROP] = (corners + canvas_centre(views.pair.canvas))[:, None]
+    reaches[BACKDROP] = True
+    triangles, spare = (t[reaches[t].all(axis=1)] for t in (surfaces.triangles, surfaces.spare))
+    moved = replace(
+        surfaces, ends=plane, triangles=triangles, spare=spare, nudges=np.stack(nudges, axis=1)
+    )
+
+    def at(shape: Floats) -> Warp:
+        homographies = views.homographies(float(shape[0]))
+        mesh = moved.mesh(float(shape[0]), holes)
+        clipped = views.mesh(ends[:0], triangles[:0])._in_front(mesh, homographies.postwarp)
+        return Warp(replace(clipped, hole_color=mesh.hole_color), homographies)
+
+    return Fit(at)
