@@ -48,7 +48,7 @@ class Cells:
 
 
 def make_cells(motion: Motion, size: Size, canvas: Size, stride: int) -> Cells:
-    """One cell for `stride` pixels each way, with the nearer side of each edge grown by a pixel.
+    """One cell for `stride` pixels each way, with the nearer side of each edge grown a little.
 
     A pixel on an outline mixes both surfaces' colours. Left on the far one, it would draw a
     ghost of the outline there. An edge that only slides along itself draws none, and is left.
@@ -91,8 +91,9 @@ def _nearest_rows(values: Floats, stride: int, least: float, axis: int) -> Float
     height = values.shape[1]
     count = -(-height // stride)
     middles = (np.arange(count) + 0.5) * height / count - 0.5
-    best = values.take(np.rint(middles).astype(int), axis=1)
-    for shift in np.arange(stride + 2) - (stride + 1) / 2:
+    best: Floats = values.take(np.rint(middles).astype(int), axis=1)
+    window = stride + 2 * ((stride + 1) // 2)  # at least half a cell more on either side
+    for shift in np.arange(window) - (window - 1) / 2:
         rows = values.take(np.rint(middles + shift).astype(int), axis=1, mode="clip")
         jump = np.abs(rows[axis] - best[axis])
         if abs(shift) < stride / 2:

@@ -156,7 +156,7 @@ def _rim(sheet: Sheet, front: Surfaces, canvas: Size) -> Surfaces:
     centre = (np.array(canvas) - 1) / 2
     outer = inner + (REACH - 1) * (inner[:, :, :1] - centre)
     ends = np.concatenate([inner, outer], axis=1).reshape(-1, 2, 2)
-    triangles = (4 * np.arange(len(inner))[:, None] + [1, 0, 2, 1, 2, 3]).reshape(-1, 3)
+    triangles = np.arange(len(ends)).reshape(-1, 4)[:, [1, 0, 2, 1, 2, 3]].reshape(-1, 3)
     nearness = -2 - np.tile(sheet.nearness[sheet.outline], 2).ravel()
     return Surfaces(ends, triangles, np.ones((len(ends), 2)), nearness, triangles[:0], 0 * ends)
 
@@ -164,7 +164,8 @@ def _rim(sheet: Sheet, front: Surfaces, canvas: Size) -> Surfaces:
 def _backdrop(canvas: Size) -> Surfaces:
     corners = frame_outline(canvas)
     corners = corners + (REACH - 1) * (corners - corners.mean(axis=0))
-    ends, triangles = np.stack([corners, corners], axis=1), np.array([[0, 1, 2], [0, 2, 3]])
+    ends = np.stack([corners, corners], axis=1)
+    triangles: Indices = np.array([[0, 1, 2], [0, 2, 3]])
     return Surfaces(ends, triangles, np.ones((4, 2)), np.full(4, -5.0), triangles[:0], 0 * ends)
 
 

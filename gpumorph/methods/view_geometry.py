@@ -180,9 +180,9 @@ class ParallelMesh:
         positions = lerp(ends[:, 0], ends[:, 1], shape[0]) if one_clock else self.vertices.at(shape)
         offsets = (ends - positions[:, None]).reshape(-1, 4)
         mesh = Mesh(positions, self.triangles, offsets, self.nearness, self.visibility)
-        return Warp(self._in_front(mesh, homographies.postwarp), homographies)
+        return Warp(self.in_front(mesh, homographies.postwarp), homographies)
 
-    def _in_front(self, mesh: Mesh, postwarp: Floats) -> Mesh:
+    def in_front(self, mesh: Mesh, postwarp: Floats) -> Mesh:
         """Without the parts of the plane that lie beside or behind the in-between camera."""
         horizon = np.linalg.inv(postwarp)[2]
         least = 0.5 / view_framing.corner_weights(postwarp, self.views.pair.canvas).max()
