@@ -24,11 +24,7 @@ class _LiveRenderer(Renderer):
     def moment(self, t: float, shape: float | None, color: float | None) -> Moment:
         assert isinstance(self._backend, GLBackend)
         index, shot = self._shot(t, shape, color)
-        return Moment(self._backend, shot, self._pair_of_pictures(index))
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return tuple(self._stage.notes)
+        return Moment(self._backend, shot, self._pair_of_pictures(index), self._stage.fitted(index))
 
 
 class Preview:
@@ -38,11 +34,8 @@ class Preview:
         self._gl = gl
         self._renderer: _LiveRenderer | None = None
         self._last: tuple[Any, moderngl.Texture] | None = None
-        self._pictures: dict[str, _PanePicture] = {}
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self._renderer.notes if self._renderer else ()
+        self._pictures: dict[tuple[str, bool], _PanePicture] = {}
+        self.notes: tuple[str, ...] = ()  # of the fit behind the last frame
 
     def frame(
         self,
@@ -66,16 +59,21 @@ class Preview:
             self._renderer.project = project
         self._renderer.size = size
         self._renderer.tolerance = DRAFT_TOLERANCE if draft else DEFAULT_TOLERANCE
-        self._last = request, VIEW_TABLE[view].draw(self._renderer.moment(t, shape, color))
+        moment = self._renderer.moment(t, shape, color)
+        self.notes = moment.fitted.fit.notes
+        self._last = request, VIEW_TABLE[view].draw(moment)
         return self._last[1]
 
-    def picture(self, path: str, width_on_screen: float) -> moderngl.Texture:
+    def picture(
+        self, path: str, width_on_screen: float, mirrored: bool = False
+    ) -> moderngl.Texture:
         """An image for a pane, reduced so that plain bilinear sampling does not alias."""
-        known = path in self._pictures
-        self._pictures[path] = self._pictures.pop(path) if known else _PanePicture(self._gl, path)
+        key = (path, mirrored)
+        known = key in self._pictures
+        self._pictures[key] = self._pictures.pop(key) if known else _PanePicture(self._gl, *key)
         while len(self._pictures) > KEPT_PICTURES:
             self._pictures.pop(next(iter(self._pictures))).release()
-        return self._pictures[path].texture(width_on_screen)
+        return self._pictures[key].texture(width_on_screen)
 
     def close(self) -> None:
         while self._pictures:
@@ -86,12 +84,12 @@ class Preview:
 
 
 class _PanePicture:
-    def __init__(self, gl: moderngl.Context, path: str) -> None:
+    def __init__(self, gl: moderngl.Context, path: str, mirrored: bool) -> None:
         self._gl = gl
         pixels = read_image(path)
         if pixels.dtype != np.uint8:
             pixels = quantized(pixels / np.float32(white(pixels.dtype)), np.dtype(np.uint8))
-        self._image = Image.fromarray(pixels)
+        self._image = Image.fromarray(pixels[:, ::-1] if mirrored else pixels)
         self._least_reduction = math.ceil(max(self._image.size) / gl.info["GL_MAX_TEXTURE_SIZE"])
         self._textures: dict[int, moderngl.Texture] = {}
 

@@ -4,12 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import moderngl
+import numpy as np
+from msgspec import structs
 
+from gpumorph.editor.model.epipolar import Geometry
+from gpumorph.editor.model.session import MORPH, PARALLEL
 from gpumorph.gpu.backend import GLBackend
 from gpumorph.gpu.explaining import draw_flipped, draw_wires, explain
 from gpumorph.gpu.picture import Picture
 from gpumorph.methods.locality import EVERYWHERE
 from gpumorph.methods.shot import Shot
+from gpumorph.methods.warp import Homographies, Mesh, Warp
+from gpumorph.stage import FittedPair
 
 
 @dataclass(frozen=True)
@@ -19,6 +25,7 @@ class Moment:
     backend: GLBackend
     shot: Shot
     pictures: list[Picture]
+    fitted: FittedPair
 
     def frame(self, only: int | None = None, role: str = "frame") -> moderngl.Texture:
         """The morph, or one warped image alone."""
@@ -63,12 +70,35 @@ def _folds(now: Moment) -> moderngl.Texture:
     return target.texture
 
 
+def _parallel(now: Moment) -> moderngl.Texture:
+    """Each half of the canvas is a rectangle that only one image sees."""
+    pair = now.fitted.pair
+    prewarps = np.linalg.inv(Geometry.of(pair).side_by_side)
+    corners = np.array([(-1, -1), (0.5, -1), (0.5, 2), (-1, 2)])
+    halves = Mesh(
+        np.concatenate([corners, corners + np.array([1.5, 0])]) * pair.canvas - 0.5,
+        np.array([(0, 1, 2), (0, 2, 3), (4, 5, 6), (4, 6, 7)]),
+        np.zeros((8, 4)),
+        visibility=np.repeat(np.eye(2), 4, axis=0),
+    )
+    shot = replace(
+        now.shot,
+        warp=Warp(halves, Homographies(np.eye(3), prewarps)),
+        color=0.5,
+        local=None,
+        compositing=structs.replace(now.shot.compositing, edges="transparent"),
+    )
+    prewarped = replace(now, shot=shot)
+    return prewarped.opaque(prewarped.frame())
+
+
 VIEW_TABLE = {
-    "morph": View("The frame as it is exported.", lambda now: now.opaque(now.frame())),
+    MORPH: View("The frame as it is exported.", lambda now: now.opaque(now.frame())),
     "first": View("The first image alone, warped.", lambda now: now.opaque(now.frame(0))),
     "second": View("The second image alone, warped.", lambda now: now.opaque(now.frame(1))),
     "difference": View("Bright where the warped images differ: add features there.", _difference),
     "grid": View("A square grid on the first image, as the warp deforms it.", _grid),
     "wires": View("The triangles, or the subdivided quads, that are drawn.", _wires),
     "folds": View("Red where the warp folds an image over itself.", _folds),
+    PARALLEL: View("The prewarped pair: twins should share a scan line.", _parallel),
 }

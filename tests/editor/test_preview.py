@@ -35,14 +35,14 @@ def shown(preview, project, view, t=0.4):
 @pytest.mark.parametrize("name", ["lines", "mesh"])
 def test_views_agree_with_the_renderer(name, preview, tmp_path):
     project = on_disk(EXAMPLES[name], tmp_path)
-    views = {view: shown(preview, project, view) for view in VIEWS}
+    views = {view: shown(preview, project, view) for view in VIEWS if view != "parallel"}
     with Renderer(project) as renderer:
         assert np.array_equal(views["morph"], renderer.frame(0.4))
         assert np.array_equal(views["first"], renderer.frame(0.4, color=0))
         assert np.array_equal(views["second"], renderer.frame(0.4, color=1))
     doubled = (2 * np.abs(views["first"] - views["second"])).clip(0, 255)
     assert np.abs(views["difference"] - doubled)[..., :3].max() <= 1
-    assert len({pixels.tobytes() for pixels in views.values()}) == len(VIEWS)
+    assert len({pixels.tobytes() for pixels in views.values()}) == len(views)
     assert all((pixels[..., 3] == 255).all() for pixels in views.values())
 
 
@@ -60,6 +60,15 @@ def test_a_pane_picture_is_reduced_and_opaque(preview, tmp_path):
     texture = preview.picture(str(tmp_path / "clear.png"), 100)
     assert texture.size == (100, 50)
     assert set(texture.read()) == {77, 107, 255}
+
+
+def test_a_mirrored_picture_is_reflected_in_its_pane(preview, tmp_path):
+    Image.fromarray(clouds()).save(tmp_path / "a.png")
+    plain, mirrored = (
+        np.frombuffer(preview.picture(str(tmp_path / "a.png"), SIZE[0], flag).read(), np.uint32)
+        for flag in (False, True)
+    )
+    assert np.array_equal(mirrored.reshape(-1, SIZE[0]), plain.reshape(-1, SIZE[0])[:, ::-1])
 
 
 @pytest.mark.parametrize("name", ["lines", "mesh", "mesh free"])

@@ -65,6 +65,16 @@ def _nudge(key: str, dx: int, dy: int, held: str, pixels: float) -> Command:
     )  # fmt: skip
 
 
+def _hide(name: str, shortcut: str, triangle: bool) -> Command:
+    return Command(
+        f"hide_{name}", "Edit", f"Hide {name}", (shortcut,),
+        f"Hide or show the {name} in the image last clicked",
+        lambda e: e.hiding.toggle(e.session.active_side, triangle),
+        lambda e: bool(e.hiding.entries(triangle)),
+        checked=lambda e: e.hiding.is_hidden(e.session.active_side, triangle),
+    )  # fmt: skip
+
+
 def _fit(editor: "Editor") -> None:
     for viewport in editor.session.viewports.values():
         viewport.fit()
@@ -101,6 +111,9 @@ _ROWS = (
             _request(Request.ADD_IMAGES), _has_image),
     Command("import", "File", "Import features...", ("Ctrl+I",), "Import feature files",
             _request(Request.IMPORT_FEATURES), _has_image),
+    Command("cameras", "File", "Load cameras...", (),
+            "Load a 3×4 matrix for each image, or a Middlebury _par.txt",
+            _request(Request.LOAD_CAMERAS), _ready),
     Command("save", "File", "Save", ("Ctrl+S",), "Save the project", lambda e: e.files.save()),
     Command("save_as", "File", "Save as...", ("Ctrl+Shift+S",), "Save under another name",
             _request(Request.SAVE_AS), _ready),
@@ -120,6 +133,10 @@ _ROWS = (
             lambda e: e.session.delete_selection(), _has_selection),
     Command("group", "Edit", "Group", ("Ctrl+G",), "Give the selection a timing of its own",
             lambda e: e.groups.make(), lambda e: e.groups.can_make),
+    Command("region", "Edit", "Make region", ("R",), "Mark the selected points as one flat surface",
+            lambda e: e.regions.make(), lambda e: e.regions.can_make),
+    _hide("points", "H", triangle=False),
+    _hide("triangle", "Shift+H", triangle=True),
     Command("swap", "Edit", "Swap images", (), "Exchange the two images",
             lambda e: e.session.swap_images(), _ready),
     _tool("add", Tool.ADD, "A", "Add tool: a click adds a point, and a drag a line"),

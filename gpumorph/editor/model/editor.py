@@ -8,7 +8,7 @@ while Request.QUIT has not been posted:
     editor.session.viewports[pane].place(x, y, width, height)
     editor.handle(event)                # or .run(name), .settings.set_*, .files.drop
     editor.tick()
-    draw editor.session and editor.overlay(pane)
+    draw editor.session, editor.overlay(pane) and editor.guides(pane)
     take out session.requests and session.messages, and show session.question
 editor.close()
 """
@@ -19,6 +19,7 @@ from collections.abc import Callable
 from gpumorph.editor.model.autosave import Autosave
 from gpumorph.editor.model.commands import COMMANDS, command_for
 from gpumorph.editor.model.curves import CLOCKS, CurveEditor
+from gpumorph.editor.model.epipolar import Epipolar
 from gpumorph.editor.model.events import (
     Event,
     Key,
@@ -32,7 +33,10 @@ from gpumorph.editor.model.files import Files
 from gpumorph.editor.model.gestures import Gestures
 from gpumorph.editor.model.grids import Grids
 from gpumorph.editor.model.groups import Groups
+from gpumorph.editor.model.guides import Guides, guides
 from gpumorph.editor.model.overlay import Overlay, overlay
+from gpumorph.editor.model.postwarp import ControlPoints
+from gpumorph.editor.model.regions import Hiding, Regions
 from gpumorph.editor.model.session import Predict, Session
 from gpumorph.editor.model.settings import Settings
 
@@ -42,7 +46,11 @@ class Editor:
 
     def __init__(self, predict: Predict, clock: Callable[[], float] = time.monotonic) -> None:
         self.session: Session = Session(predict)
-        self.gestures: Gestures = Gestures(self.session)
+        self.epipolar = Epipolar(self.session)
+        self.control_points = ControlPoints(self.session, self.epipolar)
+        self.gestures: Gestures = Gestures(self.session, self.control_points)
+        self.regions: Regions = Regions(self.session)
+        self.hiding: Hiding = Hiding(self.session)
         self.settings = Settings(self.session)
         self.grids = Grids(self.session)
         self.groups: Groups = Groups(self.session, self.settings)
@@ -86,6 +94,9 @@ class Editor:
 
     def overlay(self, pane: Pane) -> Overlay:
         return overlay(self.session, self.gestures, pane)
+
+    def guides(self, pane: Pane) -> Guides:
+        return guides(self.session, self.epipolar, self.control_points, pane)
 
     def tick(self) -> None:
         """Advance playback and keep the recovery copy. Call it once a frame."""

@@ -8,11 +8,29 @@ from msgspec.structs import replace
 from gpumorph.arrays import Floats, Size
 from gpumorph.editor.model.handles import KINDS, LINE_END, POINT, Handles, as_point, numbers
 from gpumorph.geometry.framing import cover
-from gpumorph.project.document import Image, Project, Timing
+from gpumorph.project.document import Image, Project, Timing, Transition
+
+LEAST_REGION = 4  # points, to fix a homography
 
 
 def with_image(project: Project, index: int, image: Image) -> Project:
     return replace(project, images=(*project.images[:index], image, *project.images[index + 1 :]))
+
+
+def with_transition(project: Project, pair_index: int, **changes: object) -> Project:
+    """Change what belongs to one pair. Transitions are listed only while one says something."""
+    transitions = [project.transition(i) for i in range(len(project.images) - 1)]
+    transitions[pair_index] = replace(transitions[pair_index], **changes)
+    needed = any(own != Transition() for own in transitions)
+    return replace(project, transitions=tuple(transitions) if needed else ())
+
+
+def with_new_partners(project: Project, *pair_indices: int) -> Project:
+    """Drop what held only for the two pictures that these pairs had. Flat regions stay flat."""
+    for index in pair_indices:
+        if 0 <= index < len(project.transitions):
+            project = with_transition(project, index, postwarp=None, disparity=None)
+    return project
 
 
 def add_point(project: Project, twins: Floats) -> Project:
@@ -80,6 +98,14 @@ def delete(project: Project, handles: Handles) -> Project:
         )
         return replace(timing, groups=tuple(groups))
 
+    def renumber(own: Transition) -> Transition:
+        regions = (_kept(region, points) for region in own.regions)
+        return replace(
+            own,
+            timing=own.timing and retime(own.timing),
+            regions=tuple(region for region in regions if len(region) >= LEAST_REGION),
+        )
+
     images = (
         replace(
             image,
@@ -95,27 +121,31 @@ def delete(project: Project, handles: Handles) -> Project:
         images=tuple(images),
         polylines=tuple(chain for chain in chains if len(set(chain)) > 1),
         timing=retime(project.timing),
-        transitions=tuple(
-            replace(own, timing=retime(own.timing)) if own.timing else own
-            for own in project.transitions
-        ),
+        transitions=tuple(map(renumber, project.transitions)),
     )
 
 
 def swap(project: Project, pair_index: int) -> Project:
     """Exchange the two images of a pair, each with its features."""
     first, second = project.images[pair_index : pair_index + 2]
-    return with_image(with_image(project, pair_index, second), pair_index + 1, first)
+    maps = project.transition(pair_index).disparity
+    project = with_image(with_image(project, pair_index, second), pair_index + 1, first)
+    project = with_new_partners(project, pair_index - 1, pair_index, pair_index + 1)
+    return with_transition(project, pair_index, disparity=maps[::-1]) if maps else project
 
 
 def remove_image(project: Project, index: int) -> Project:
     """Its neighbours become a pair, with the settings of the transition that led to it."""
     gone = min(index, len(project.transitions) - 1)
-    return replace(
+    shorter = replace(
         project,
         images=tuple(image for i, image in enumerate(project.images) if i != index),
         transitions=tuple(own for i, own in enumerate(project.transitions) if i != gone),
     )
+    if not 0 < index < len(project.transitions):
+        return shorter
+    regions = project.transition(index - 1).regions or project.transition(index).regions
+    return with_new_partners(with_transition(shorter, index - 1, regions=regions), index - 1)
 
 
 def _renumbering(count: int, removed: Collection[int]) -> dict[int, int]:

@@ -4,6 +4,8 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from gpumorph.arrays import Size
 from gpumorph.editor.model import importing
 from gpumorph.editor.model.autosave import Autosave
@@ -78,6 +80,18 @@ class Files:
             session.update(project, "Add images")
             session.timeline.select_pair(count - 1)
             session.refresh()
+
+    def load_cameras(self, paths: Sequence[FilePath]) -> None:
+        """From a file for each image, or from one that lists them by name."""
+        session = self._session
+        with session.reporting():
+            session.update(importing.import_cameras(session.project, paths), "Load cameras")
+            session.tell(f"Loaded {len(session.project.images)} cameras.")
+
+    def forget_cameras(self) -> None:
+        project = self._session.project
+        images = tuple(replace(image, camera=None) for image in project.images)
+        self._session.update(replace(project, images=images), "Forget cameras")
 
     def suggested_path(self) -> Path:
         """Where a Save As dialog starts."""

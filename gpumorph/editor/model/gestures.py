@@ -14,6 +14,7 @@ from gpumorph.editor.model.events import (
     Wheel,
 )
 from gpumorph.editor.model.handles import Handle, Handles, hit
+from gpumorph.editor.model.postwarp import ControlPoints
 from gpumorph.editor.model.session import Session, Tool
 from gpumorph.project.document import Point, Project
 
@@ -35,8 +36,8 @@ POINTER_HELP = (
 class Gestures:
     """The pointer's state."""
 
-    def __init__(self, session: Session) -> None:
-        self._session = session
+    def __init__(self, session: Session, control_points: ControlPoints) -> None:
+        self._session, self._control_points = session, control_points
         self.reach = 8.0  # how near counts as on a handle, in screen units; scale it for HiDPI
         self.pane: Pane | None = None  # the pane under the pointer, or of the drag
         self.position: Point = (0.0, 0.0)
@@ -116,6 +117,10 @@ class Gestures:
         session = self._session
         start = (session, event.pane, event.position)
         index = session.image_index(event.pane)
+        if event.button is Button.LEFT and (
+            drag := self._control_points.drag_from(event.pane, event.position, self.reach)
+        ):
+            return drag
         if index is None or event.button is not Button.LEFT:
             return Pan(*start)
         session.active_side = int(event.pane)

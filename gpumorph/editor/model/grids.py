@@ -13,9 +13,10 @@ from gpumorph.geometry.splines import axes_of
 from gpumorph.methods import choice_in_force
 from gpumorph.methods.grid_fitting import grids_from_features
 from gpumorph.methods.pair import make_pair
-from gpumorph.project.document import Image, Project
+from gpumorph.project.document import Image, MethodChoice, Project
 
 AXES = ("row", "column")
+MOST_CELLS = 10  # along the longer side of a fitted grid; more are too many to move by hand
 _LEAST_STEPS = 48  # along one spline
 
 
@@ -47,7 +48,7 @@ def with_grids(session: Session, *, afresh: bool = False) -> Project:
         border = project.transition(index).border or project.border or "pinned"
         pair = make_pair(project, (index, index + 1), both, canvas, border, session.timing)
         for side, grid in enumerate(grids_from_features(pair)):
-            grids[index + side] = pair.placements[side].inverse()(grid)
+            grids[index + side] = pair.placements[side].inverse()(_coarse(grid))
     # An image has one grid for both its pairs, so the features carry it on to the other images.
     by_features = replace(project, method={"name": "mesh"}, transitions=())
     known = list(grids)
@@ -68,6 +69,15 @@ class Grids:
     def refit(self) -> None:
         with self._session.reporting():
             self._session.update(with_grids(self._session, afresh=True), "Fit grids")
+
+    def delete(self) -> None:
+        """Remove every image's grid. Where the method was `grid`, the features choose again."""
+        project = self._session.project
+        images = tuple(replace(image, grid=None) for image in project.images)
+        transitions = tuple(replace(t, method=_unless_grid(t.method)) for t in project.transitions)
+        method = _unless_grid(project.method)
+        project = replace(project, images=images, method=method, transitions=transitions)
+        self._session.update(project, "Delete grid")
 
     def add(self, axis: int) -> None:
         """Add one after the selection, or else in the widest gap, on the splines as they are."""
@@ -119,6 +129,25 @@ class Grids:
             if grid.shape[:2] == session.grid_shape:
                 images[index] = _with_grid(image, change(grid.swapaxes(0, axis)).swapaxes(0, axis))
         session.update(replace(session.project, images=tuple(images)), label)
+
+
+def _unless_grid(choice: MethodChoice | None) -> MethodChoice | None:
+    return None if choice and choice["name"] == GRID else choice
+
+
+def _coarse(grid: Floats) -> Floats:
+    """The grid of at most MOST_CELLS that is nearest to this one, with the same outer lines."""
+    share = MOST_CELLS / (max(grid.shape[:2]) - 1)
+    if share >= 1:
+        return grid
+    rows, columns = (max(round((count - 1) * share), 2) + 1 for count in grid.shape[:2])
+    regular = np.stack(np.meshgrid(np.arange(columns), np.arange(rows)), axis=-1).astype(float)
+    for count, axis in zip((rows, columns), axes_of("catmull-rom", regular), strict=True):
+        weights = axis.weights(np.linspace(0, count - 1, len(grid)))
+        ends = np.eye(len(grid))[[0, -1]]
+        inner = np.linalg.pinv(weights[:, 1:-1]) @ (np.eye(len(grid)) - weights[:, [0, -1]] @ ends)
+        grid = np.tensordot(np.vstack([ends[0], inner, ends[1]]), grid, 1).swapaxes(0, 1)
+    return grid
 
 
 def _with_grid(image: Image, grid: Floats) -> Image:

@@ -8,8 +8,10 @@ from msgspec.structs import replace
 from gpumorph.arrays import Size
 from gpumorph.editor.model import edits
 from gpumorph.editor.model.handles import every_handle
-from gpumorph.errors import InputError
+from gpumorph.errors import InputError, UsageError
+from gpumorph.io.cameras import read_cameras
 from gpumorph.io.features import Features, read_features
+from gpumorph.io.reading import FilePath
 from gpumorph.project.document import Image, Project, Transition
 from gpumorph.project.validation import validate
 
@@ -19,9 +21,10 @@ def put_image(project: Project, index: int, path: str, sizes: Mapping[str, Size]
     if not project.images:
         return replace(project, images=(Image(path),))
     old = project.images[min(index, len(project.images) - 1)]
-    new = replace(edits.rescaled(old, sizes[old.path], sizes[path]), path=path, camera=None)
+    new = edits.rescaled(old, sizes[old.path], sizes[path])
+    new = replace(new, path=path, camera=None, mirrored=False)
     if index < len(project.images):
-        return edits.with_image(project, index, new)
+        return edits.with_new_partners(edits.with_image(project, index, new), index - 1, index)
     transitions = (*project.transitions, Transition()) if project.transitions else ()
     images = (*project.images, replace(new, hidden=()))
     return replace(project, images=images, transitions=transitions)
@@ -76,6 +79,25 @@ def import_features(
     project = replace(project, images=tuple(images), polylines=polylines)
     if len(images) > 1:
         validate(project)
+    return project
+
+
+def import_cameras(project: Project, paths: Sequence[FilePath]) -> Project:
+    """Files go with the images of the same name, or else in order. One list may serve them all."""
+    stems = [Path(image.path).stem for image in project.images]
+    named = {Path(path).name.partition(".")[0]: path for path in paths}
+    if len(named) == len(paths) and set(named) == set(stems):
+        paths = [named[stem] for stem in stems]
+    try:
+        cameras = read_cameras(paths, [image.path for image in project.images])
+    except UsageError as error:  # which speaks of the command line's option
+        raise InputError(
+            f"{len(stems)} images need {len(stems)} cameras. "
+            "Choose a 3×4 file for each, all at once, or one _par.txt."
+        ) from error
+    images = (replace(i, camera=own) for i, own in zip(project.images, cameras, strict=True))
+    project = replace(project, images=tuple(images))
+    validate(project)
     return project
 
 

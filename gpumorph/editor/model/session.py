@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
+from msgspec.structs import replace
 
 from gpumorph.arrays import Floats, Size
 from gpumorph.editor.model import edits
@@ -16,8 +17,11 @@ from gpumorph.editor.model.events import Pane
 from gpumorph.editor.model.handles import (
     FEATURES,
     GRID,
+    POINT,
     Handles,
+    as_point,
     every_handle,
+    numbers,
     shifted,
     with_joined,
 )
@@ -27,12 +31,13 @@ from gpumorph.editor.model.viewport import Viewport
 from gpumorph.errors import MorphError, MorphWarning
 from gpumorph.geometry.framing import cover
 from gpumorph.methods import choice_in_force
-from gpumorph.project.document import Project, Timing
+from gpumorph.project.document import Project, Timing, Transition
 
 # (project, pair index, the side that the (N, 2) positions are on) -> (N, 2) on the other side.
 Predict = Callable[[Project, int, int, Floats], Floats]
 Level = Literal["info", "warning", "error"]
 EMPTY = Project(images=())
+MORPH, PARALLEL = "morph", "parallel"  # the views of the preview that the model tells apart
 
 
 class Tool(Enum):
@@ -49,6 +54,7 @@ class Request(Enum):
     ADD_IMAGES = auto()  # files.add_images(paths)
     OPEN_MASK = auto()  # settings.set_mask_file(path)
     IMPORT_FEATURES = auto()  # files.import_features(paths)
+    LOAD_CAMERAS = auto()  # files.load_cameras(paths)
     SAVE_AS = auto()  # files.save_as(path), or files.save_as(None) if cancelled
     EXPORT = auto()
     HELP = auto()
@@ -79,6 +85,7 @@ class Session:
         self._predict = predict
         self.viewports = {pane: Viewport() for pane in Pane}
         self.tool = Tool.ADD
+        self.view = MORPH  # what the preview shows
         self.messages: list[Message] = []  # the window takes them out as it shows them
         self.requests: list[Request] = []  # likewise
         self.question: Question | None = None
@@ -129,8 +136,21 @@ class Session:
         return self.path.name if self.path else "Untitled"
 
     @property
+    def transition(self) -> Transition:
+        return self.project.transition(self.pair_index)
+
+    @property
     def timing(self) -> Timing:
-        return self.project.transition(self.pair_index).timing or self.project.timing
+        return self.transition.timing or self.project.timing
+
+    @property
+    def morphs_views(self) -> bool:
+        """Whether the pair's method is `view`."""
+        return self.ready and choice_in_force(self.project, self.pair_index)["name"] == "view"
+
+    @property
+    def selected_points(self) -> list[int]:
+        return numbers(self.selection, POINT)
 
     @property
     def grid_shape(self) -> tuple[int, int] | None:
@@ -163,6 +183,9 @@ class Session:
         self.history.change(project, label, run)
         self.refresh()
 
+    def update_transition(self, label: str, **changes: object) -> None:
+        self.update(edits.with_transition(self.project, self.pair_index, **changes), label)
+
     def commit(self) -> None:
         self.history.commit()
 
@@ -187,6 +210,8 @@ class Session:
                 self.viewports[pane].show(sizes[index])
         if canvas := self.canvas:
             self.viewports[Pane.PREVIEW].show(canvas)
+        if self.view == PARALLEL and not self.morphs_views:
+            self.view = MORPH
         counts = (len(images[0].points), len(images[0].lines), self.grid_shape) if images else None
         if counts != self._counts:  # The numbers may now mean other features.
             self._counts, self.selection, self.hover = counts, frozenset(), frozenset()
@@ -212,7 +237,12 @@ class Session:
     def swap_images(self, pair_index: int | None = None) -> None:
         if self.ready:
             index = self.pair_index if pair_index is None else pair_index
-            self.update(edits.swap(self.project, index), "Swap images")
+            project = edits.swap(self.project, index)
+            if postwarp := self.project.transition(index).postwarp:
+                twins = self.carried(self.project, index, np.array(postwarp.first))[index + 1]
+                postwarp = replace(postwarp, first=tuple(map(as_point, twins)))
+                project = edits.with_transition(project, index, postwarp=postwarp)
+            self.update(project, "Swap images")
 
     def remove_image(self, index: int) -> None:
         if len(self.project.images) > 2:

@@ -120,7 +120,7 @@ class Settings:
 
     @property
     def _transition(self) -> Transition:
-        return self._session.project.transition(self._session.pair_index)
+        return self._session.transition
 
     def _set(self, field: str, value: object, label: str) -> None:
         self._apply(self._changed(self._session.project, field, value), label)

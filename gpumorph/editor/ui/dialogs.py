@@ -19,6 +19,7 @@ from gpumorph.editor.ui.file_dialog import FileDialog
 from gpumorph.io.features import FORMATS
 
 _ANSWER_WIDTH = 92
+_CAMERA_ENDINGS = (".txt", ".p", ".cam", ".camera")
 _SPELLED = {",": "Comma", ".": "Full stop", "-": "Minus", "=": "Equals"}
 
 
@@ -39,6 +40,7 @@ class Dialogs:
             Request.ADD_IMAGES: self._add_images,
             Request.OPEN_MASK: self._open_mask,
             Request.IMPORT_FEATURES: self._import,
+            Request.LOAD_CAMERAS: self._load_cameras,
             Request.SAVE_AS: self._save_as,
             Request.EXPORT: self._export,
             Request.HELP: lambda: setattr(self, "_keys", True),
@@ -98,6 +100,10 @@ class Dialogs:
     def _import(self) -> None:
         use = self._editor.files.import_features
         self.files.open("Import features", "open-many", FORMATS, self._folder(), use)
+
+    def _load_cameras(self) -> None:
+        use = self._editor.files.load_cameras
+        self.files.open("Load cameras", "open-many", _CAMERA_ENDINGS, self._folder(), use)
 
     def _save_as(self) -> None:
         files, self._saving = self._editor.files, True

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
+import moderngl
 import numpy as np
 from imgui_bundle import ImVec2, imgui
 from imgui_bundle import icons_fontawesome_6 as icons
@@ -11,7 +12,7 @@ from gpumorph.arrays import Floats
 from gpumorph.editor.model.editor import Editor
 from gpumorph.editor.model.events import Pane
 from gpumorph.editor.preview import Preview
-from gpumorph.editor.ui import marks, theme, widgets
+from gpumorph.editor.ui import guide_marks, marks, theme, widgets
 from gpumorph.editor.ui.layout import Rect
 from gpumorph.editor.ui.painter import Painter
 from gpumorph.errors import MorphError
@@ -55,8 +56,8 @@ class ImagePane:
         path, shown, problem = self._path(), self.shown, ""
         if path and shown:
             try:
-                painter.picture(preview.picture(path, shown.width * scale), shown, rect)
-                rows = marks.rows(self._editor.overlay(self._pane))
+                painter.picture(self._texture(preview, shown.width * scale), shown, rect)
+                rows = self._marks()
                 painter.strokes(rows, rect)
                 focus = self._editor.gestures.focus
                 if focus and focus[0] is self._pane:
@@ -64,7 +65,7 @@ class ImagePane:
                     lens = _lens(rect, *centre)
                     large = Rect.between(*_magnified(np.array(shown.corners), centre, lens))
                     painter.fill(lens.inset(-1), theme.MUTED)
-                    painter.picture(preview.picture(path, large.width * scale), large, lens)
+                    painter.picture(self._texture(preview, large.width * scale), large, lens)
                     painter.strokes(_marks_in_lens(rows, centre, lens), lens)
             except MorphError as error:
                 problem = str(error)
@@ -72,6 +73,17 @@ class ImagePane:
             painter.fill(rect, theme.WELL)
         changed, self._problem = problem != self._problem, problem
         return changed
+
+    def _texture(self, preview: Preview, width: float) -> moderngl.Texture:
+        session = self._editor.session
+        image = session.project.images[session.pair_index + self._pane]
+        return preview.picture(image.path, width, image.mirrored)
+
+    def _marks(self) -> Floats:
+        guides = self._editor.guides(self._pane)
+        features = marks.rows(self._editor.overlay(self._pane))
+        under, over = guide_marks.under_features(guides), guide_marks.over_features(guides)
+        return np.concatenate([under, features, over])
 
     def _path(self) -> str | None:
         session = self._editor.session

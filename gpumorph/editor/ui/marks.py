@@ -14,7 +14,7 @@ _DENSE_GRID = 400
 
 def strokes(segments: Floats, radius: float, color: theme.Color) -> Floats:
     """(N, 8) rows of both ends, radius and colour. A segment of no length is a dot."""
-    found = np.empty((len(segments), 8))
+    found = np.empty((segments.size // 4, 8))
     found[:, :4] = segments.reshape(-1, 4)
     found[:, 4:] = (radius, *color[:3])
     return found

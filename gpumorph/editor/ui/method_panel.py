@@ -60,6 +60,9 @@ def _draw_grid(editor: Editor) -> None:
     widgets.field("", "")
     if widgets.button("Fit to features", "Make new grids from the points and lines.", width=-1):
         grids.refit()
+    widgets.field("", "")
+    if widgets.button("Delete grid", "Go back to the points and lines.", width=-1):
+        grids.delete()
 
 
 def _draw_slider(editor: Editor, parameter: Number, value: float) -> None:

@@ -13,6 +13,7 @@ from gpumorph.editor.ui.layout import Rect
 from gpumorph.editor.ui.mask_panel import draw_mask_panel
 from gpumorph.editor.ui.method_panel import draw_method, draw_parameters
 from gpumorph.editor.ui.timing_panel import draw_clock, draw_groups
+from gpumorph.editor.ui.views_panel import draw_geometry, draw_hidden, draw_regions
 
 Column = Callable[[Editor], None]
 
@@ -21,6 +22,7 @@ PANELS: dict[str, tuple[Column, ...]] = {
     "Warp": (draw_method, draw_parameters),
     "Timing": (draw_groups, partial(draw_clock, "shape"), partial(draw_clock, "color")),
     "Mask": (draw_mask_panel,),
+    "Views": (draw_regions, draw_hidden, draw_geometry),
     "Images": (draw_image_list, draw_sequence),
     "Blending": (draw_blending_panel,),
 }

@@ -8,8 +8,9 @@ from imgui_bundle import imgui
 from gpumorph.arrays import Size
 from gpumorph.editor.model.editor import Editor
 from gpumorph.editor.model.events import Pane
+from gpumorph.editor.model.session import MORPH, PARALLEL
 from gpumorph.editor.preview import VIEWS, Preview
-from gpumorph.editor.ui import theme, widgets
+from gpumorph.editor.ui import guide_marks, theme, widgets
 from gpumorph.editor.ui.layout import Rect
 from gpumorph.editor.ui.pacing import Pacing
 from gpumorph.editor.ui.painter import Painter
@@ -32,7 +33,6 @@ class PreviewPane:
 
     def __init__(self, editor: Editor) -> None:
         self._editor = editor
-        self.view = next(iter(VIEWS))
         self.pacing = Pacing()
         self.sharp = True
         self.shown: Rect | None = None
@@ -54,8 +54,7 @@ class PreviewPane:
         elif self._problem:
             widgets.notice("problem", rect, self._problem, theme.WARNING)
         elif hint := self._hint():
-            words = widgets.shortened(hint, rect.width - 24)
-            widgets.caption(words, rect.centre[0], rect.y + 8, theme.MUTED)
+            widgets.caption(hint, rect.centre[0], rect.y + 8, theme.MUTED, rect.width - 40)
 
     def render(self, preview: Preview, gl: moderngl.Context, scale: float, moving: bool) -> bool:
         """Bring the frame up to date. Returns whether there is something new for `draw` to say."""
@@ -67,7 +66,7 @@ class PreviewPane:
             return False
         self.shown = Rect.between(*session.viewports[Pane.PREVIEW].image_rect()).snapped(scale)
         size, line = self._full_size(self.shown, session.canvas, scale), session.timeline
-        request = (session.project, line.t, line.shape, line.color, self.view, size)
+        request = (session.project, line.t, line.shape, line.color, session.view, size)
         started = time.perf_counter()
         if request != self._request:
             self._request, self._changed_at = request, started
@@ -84,6 +83,10 @@ class PreviewPane:
             painter.picture(self._texture, self.shown, rect)
         else:
             painter.fill(rect, theme.WELL)
+        # Even with no picture, so that a control point which spoils it can be dragged back.
+        guides = self._editor.guides(Pane.PREVIEW)
+        painter.strokes(guide_marks.under_features(guides), rect)
+        painter.strokes(guide_marks.over_features(guides), rect)
 
     def _render(self, preview: Preview, size: Size, share: float) -> None:
         project, line = self._editor.session.project, self._editor.session.timeline
@@ -94,7 +97,7 @@ class PreviewPane:
                 line.t,
                 shape=line.shape,
                 color=line.color,
-                view=self.view,
+                view=self._editor.session.view,
                 size=_scaled(size, share),
                 draft=not self.sharp,
             )
@@ -110,22 +113,25 @@ class PreviewPane:
         return size if max(size) <= most else _scaled(canvas, most / max(canvas))
 
     def _hint(self) -> str:
-        first = self._editor.session.project.images[0]
-        if self.view != next(iter(VIEWS)):
-            return VIEWS[self.view]
-        if not (first.points or first.lines or first.grid):
+        first, view = self._editor.session.project.images[0], self._editor.session.view
+        if view != MORPH:
+            return VIEWS[view]
+        if not (self._notes or first.points or first.lines or first.grid):
             return "Click in an image to add a point, or drag to draw a line."
         return " ".join(self._notes)
 
     def _draw_views(self, width: float) -> None:
-        needed = sum(imgui.calc_text_size(name.title()).x + 18 for name in VIEWS)
+        session = self._editor.session
+        views = {n: help for n, help in VIEWS.items() if n != PARALLEL or session.morphs_views}
+        needed = sum(imgui.calc_text_size(name.title()).x + 18 for name in views)
         if needed > width - 16:
             imgui.set_next_item_width(130)
-            self.view = widgets.combo("##view", self.view, VIEWS, VIEWS[self.view]) or self.view
+            chosen = widgets.combo("##view", session.view, views, views[session.view])
+            session.view = chosen or session.view
             return
-        for name, help in VIEWS.items():
-            if widgets.button(name.title(), help, lit=name == self.view, flat=True):
-                self.view = name
+        for name, help in views.items():
+            if widgets.button(name.title(), help, lit=name == session.view, flat=True):
+                session.view = name
             imgui.same_line(0, 2)
 
     def _draw_welcome(self, rect: Rect) -> None:

@@ -34,6 +34,8 @@ LINE = _color(0x6CC4FF)
 GRID = _color(0x8FE3FF)
 INACTIVE = _color(0x7C828C)
 GROUPS = tuple(map(_color, (0xFF7AC6, 0xD4F53C, 0xB394FF, 0xFF6B57, 0x3FCB5A, 0x4D7CFF)))
+HIDDEN = _color(0xD9A8FF)
+DISAGREEING = _color(0xFF3B30)
 HOVERED = _color(0xFFFFFF)
 SELECTED = _color(0xFFB52E)
 

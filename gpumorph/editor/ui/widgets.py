@@ -80,12 +80,14 @@ def centred(words: str, x: float, y: float, color: theme.Color, size: float = 0)
     imgui.pop_font()
 
 
-def caption(words: str, x: float, y: float, color: theme.Color) -> None:
-    """Like `centred`, on a plate that keeps it legible over a picture."""
-    half = imgui.calc_text_size(words).x / 2 + 10
-    plate = theme.packed(theme.WELL, 0.85)
-    imgui.get_background_draw_list().add_rect_filled((x - half, y), (x + half, y + 23), plate, 4)
-    centred(words, x, y + 4, color)
+def caption(words: str, x: float, y: float, color: theme.Color, width: float) -> None:
+    """Like `centred`, but wrapped, and on a plate that keeps it legible over a picture."""
+    words, canvas = printable(words), imgui.get_background_draw_list()
+    size = imgui.calc_text_size(words, wrap_width=width)
+    left, plate = round(x - size.x / 2), theme.packed(theme.WELL, 0.85)
+    canvas.add_rect_filled((left - 10, y), (left + size.x + 10, y + size.y + 7), plate, 4)
+    font, at = imgui.get_font(), ImVec2(left, round(y + 4))
+    canvas.add_text(font, imgui.get_font_size(), at, theme.packed(color), words, wrap_width=width)
 
 
 def notice(name: str, rect: Rect, words: str, color: theme.Color) -> None:
