@@ -92,10 +92,14 @@ def _first_fit(first: Floats, second: Floats, number: int, count: int) -> Floats
 def _check(pair: Pair, targets: Floats, second: Floats) -> tuple[str, ...]:
     if targets[:, 2].min() <= 0:
         raise FeatureError("The regions contradict each other. Check the points that they share.")
-    miss = lengths(targets[:, :2] / targets[:, 2:] - second).max()
-    if miss < NOT_FLAT * np.hypot(*pair.canvas):
+    misses = lengths(targets[:, :2] / targets[:, 2:] - second)
+    x, y = second[misses.argmax()]
+    if misses.max() < NOT_FLAT * np.hypot(*pair.canvas):
         return ()
-    return (f"A point lies {miss:.0f} px off its plane. Split the scene into more regions.",)
+    return (
+        f"The point near ({x:.0f}, {y:.0f}) in the second image is {misses.max():.0f} px off its "
+        "plane. Check it, or split the scene into more regions.",
+    )
 
 
 def _one_plane(matrix: Floats, turn: _Turn, t: float) -> Warp:
