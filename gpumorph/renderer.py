@@ -140,7 +140,9 @@ class Renderer:
             with ThreadPoolExecutor(2) as decoders:
                 decoded = list(decoders.map(read_image, [sources[key] for key in missing]))
             for key, pixels in zip(missing, decoded, strict=True):
-                name = key if isinstance(key, str) else "An image"
+                name = key.source if isinstance(key.source, str) else "An image"
+                if key.mirrored:
+                    pixels = np.ascontiguousarray(pixels[:, ::-1])
                 self._pictures[key] = self._backend.upload(pixels, name)
         return [self._pictures[key] for key in keys]
 

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import NamedTuple
 
 from gpumorph.arrays import Size
 from gpumorph.errors import UsageError
@@ -19,6 +19,11 @@ from gpumorph.methods.warp import Fit
 from gpumorph.project.document import Project, Timing
 from gpumorph.project.timing import clocks_at, split_time
 from gpumorph.project.validation import validate
+
+
+class PictureKey(NamedTuple):
+    source: str | int  # a path, or the identity of a picture in memory
+    mirrored: bool
 
 
 @dataclass(frozen=True)
@@ -47,10 +52,13 @@ class Stage:
         self.project = project
         self.sources = [image.path for image in project.images] if images is None else list(images)
         # What identifies each picture, so that one which is loaded already stays loaded.
-        self.keys = [source if isinstance(source, str) else id(source) for source in self.sources]
+        self.keys = [
+            PictureKey(source if isinstance(source, str) else id(source), image.mirrored)
+            for source, image in zip(self.sources, project.images, strict=True)
+        ]
         known = earlier.sizes if earlier else {}
         self._files: Files = earlier._files if earlier else Files()
-        self.sizes: dict[Any, Size] = {
+        self.sizes: dict[PictureKey, Size] = {
             key: known.get(key) or image_size(source)
             for key, source in zip(self.keys, self.sources, strict=True)
         }

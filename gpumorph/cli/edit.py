@@ -18,6 +18,7 @@ def edit(
     *,
     features: options.Features = None,
     morph: options.MorphOptions = options.AS_IN_PROJECT,
+    views: options.ViewOptions = options.NO_VIEWS,
 ) -> None:
     """Place features in a window, and see the morph at once.
 
@@ -31,12 +32,13 @@ def edit(
 
     editor, inputs = Editor(predict), inputs or []
     path = next((path for path in inputs if path.suffix.lower() == ".json"), None)
-    if path or len(inputs) > 1:
-        project = open_project(inputs, features)
+    if path or len(inputs) > 1 or views.mirror:
+        project = open_project(inputs, features, views)
         editor.files.start(apply_options(project, morph), path)
         if path:
-            editor.session.saved = project  # What the options changed is not yet in the file.
-    elif features or morph != options.AS_IN_PROJECT:
+            # What the options changed is not yet in the file.
+            editor.session.saved = open_project(inputs, features)
+    elif features or morph != options.AS_IN_PROJECT or views != options.NO_VIEWS:
         raise UsageError("Options need a project or two images to apply to. Name them too.")
     elif inputs:
         editor.files.start(Project((Image(str(inputs[0].absolute())),)))

@@ -14,9 +14,10 @@ def match(
     /,
     *,
     output: Annotated[Path, Parameter(alias="-o", help="The project to write: NAME.morph.json.")],
-    features: options.Features,
+    features: options.Features = None,
     force: options.Force = False,
     morph: options.MorphOptions = options.AS_IN_PROJECT,
+    views: options.ViewOptions = options.NO_VIEWS,
 ) -> None:
     """Save images and their feature files as a project.
 
@@ -26,8 +27,11 @@ def match(
     from gpumorph.io import project_file
     from gpumorph.io.atomic import check_writable, protect_inputs
 
-    protect_inputs([output], [*images, *(features or ())])
+    if not (features or views.files):
+        raise UsageError("There is nothing to save. Add --features, --cameras or --disparity.")
+    protect_inputs([output], [*images, *(features or ()), *views.files])
     if output.suffix.lower() != ".json":
         raise UsageError(f"{output} is no name for a project. End it in .morph.json.")
     check_writable(output, force=force)
-    project_file.save(apply_options(import_project(images, features), morph), output, force=force)
+    project = apply_options(import_project(images, features, views), morph)
+    project_file.save(project, output, force=force)

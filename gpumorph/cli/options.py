@@ -100,6 +100,40 @@ class MorphOptions(MethodOptions):
     ] = None
 
 
+@Parameter(name="*", group=Group("View morphing", sort_key=4))
+@dataclass(frozen=True, kw_only=True)
+class ViewOptions:
+    """What is known of two viewpoints. Each implies the method `view`, unless one is named."""
+
+    cameras: Annotated[
+        list[Path] | None,
+        Parameter(
+            consume_multiple=True,
+            metavar="FILE...",
+            help="A 3×4 matrix for each image, in order, or one Middlebury _par.txt.",
+        ),
+    ] = None
+    disparity: Annotated[
+        list[Path] | None,
+        Parameter(
+            consume_multiple=True,
+            metavar="FILE FILE",
+            help="The disparity map of each of two rectified images.",
+        ),
+    ] = None
+    disparity_scale: Annotated[
+        float | None,
+        Parameter(metavar="S", help="The maps' values per pixel of disparity. Default: 1."),
+    ] = None
+    mirror: Annotated[
+        bool, Parameter(help="Morph one image into its own reflection, which turns a head.")
+    ] = False
+
+    @property
+    def files(self) -> list[Path]:
+        return [*(self.cameras or ()), *(self.disparity or ())]
+
+
 @Parameter(name="*", group=Group("Time", sort_key=2))
 @dataclass(frozen=True, kw_only=True)
 class TimeOptions:
@@ -164,5 +198,6 @@ class RenderOptions:
 # Cyclopts passes nothing for a class none of whose options was given.
 AS_IN_PROJECT = MorphOptions()
 METHOD_AS_IN_PROJECT = MethodOptions()
+NO_VIEWS = ViewOptions()
 DEFAULT_TIME = TimeOptions()
 DEFAULT_RENDERING = RenderOptions()

@@ -7,7 +7,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from gpumorph.cli.options import MethodOptions, MorphOptions
+from gpumorph.cli.options import NO_VIEWS, MethodOptions, MorphOptions, ViewOptions
+from gpumorph.cli.views import apply_view_options, open_mirrored
 from gpumorph.errors import UsageError, suggestion
 from gpumorph.io import project_file
 from gpumorph.io.importing import project_from_files
@@ -16,19 +17,25 @@ from gpumorph.methods import METHODS, check_choice, choice_in_force
 from gpumorph.project.document import Mask, MethodChoice, Project, Timing, Transition
 
 
-def open_project(inputs: Sequence[Path], features: Sequence[Path] | None) -> Project:
+def open_project(
+    inputs: Sequence[Path], features: Sequence[Path] | None, views: ViewOptions = NO_VIEWS
+) -> Project:
     """INPUT is one project file, or two or more images."""
     documents = [path for path in inputs if path.suffix.lower() == ".json"]
-    if not documents:
-        return import_project(inputs, features)
+    if views.mirror or not documents:
+        return import_project(inputs, features, views)
     if len(inputs) > 1 or features:
         raise UsageError(
             f"{documents[0]} is a project, with its own images and features. Give it alone."
         )
-    return project_file.load(documents[0])
+    return apply_view_options(project_file.load(documents[0]), views)
 
 
-def import_project(images: Sequence[Path], features: Sequence[Path] | None) -> Project:
+def import_project(
+    images: Sequence[Path], features: Sequence[Path] | None, views: ViewOptions = NO_VIEWS
+) -> Project:
+    if views.mirror:
+        return apply_view_options(open_mirrored(images, features, views), views)
     if len(images) < 2:
         given = f"only {images[0]}" if images else "none"
         raise UsageError(f"A morph needs two or more images, but got {given}.")
@@ -37,7 +44,7 @@ def import_project(images: Sequence[Path], features: Sequence[Path] | None) -> P
             f"--features needs one file for each of the {len(images)} images, "
             f"but got {len(features)}."
         )
-    return project_from_files(images, features)
+    return apply_view_options(project_from_files(images, features), views)
 
 
 def apply_options(project: Project, options: MorphOptions) -> Project:

@@ -25,6 +25,7 @@ def render(
     st_map: options.STMap = None,
     force: options.Force = False,
     morph: options.MorphOptions = options.AS_IN_PROJECT,
+    views: options.ViewOptions = options.NO_VIEWS,
     time: options.TimeOptions = options.DEFAULT_TIME,
     rendering: options.RenderOptions = options.DEFAULT_RENDERING,
 ) -> None:
@@ -35,7 +36,8 @@ def render(
     from gpumorph.cli.projects import open_project
     from gpumorph.cli.rendering import render_project
 
-    project, given = open_project(inputs, features), [*inputs, *(features or ())]
+    project = open_project(inputs, features, views)
+    given = [*inputs, *(features or ()), *views.files]
     render_project(
         project, output, morph, time, rendering, force=force, inputs=given, st_map=st_map
     )

@@ -63,13 +63,15 @@ def fit(pair: Pair) -> Fit:
     return Fit((mesh.hiding(hidden) if hidden.any() else mesh).at, notes)
 
 
-def triangulate(pair: Pair, points: Tracks, layout: Floats) -> Triangulation:
+def triangulate(
+    pair: Pair, points: Tracks, layout: Floats, ring: Tracks | None = None
+) -> Triangulation:
     """Join the points as they lie in `layout`, and go on to the border. They come first."""
     if pair.border == "pinned":
         vertices = pair.with_pins(points, frame_outline(pair.canvas, PINS_A_SIDE))
         inner, hull = delaunay(np.concatenate([layout, vertices.mean[len(points) :]]))
     else:
-        ring = _ring(pair, points)
+        ring = ring or _ring(pair, points)
         vertices = points + ring
         inner, hull = delaunay_in_ring(np.concatenate([layout, ring.mean]), RING_POINTS)
     travel = lengths(vertices.ends[:, 1] - vertices.ends[:, 0])

@@ -190,9 +190,12 @@ def choice_in_force(project: Project, pair_index: int = 0) -> MethodChoice:
     stated = project.transition(pair_index).method or project.method
     if stated:
         return stated
-    first = project.images[pair_index]
+    first, second = project.images[pair_index : pair_index + 2]
+    are_views = (first.camera and second.camera) or project.transition(pair_index).disparity
+    if are_views or (first.path == second.path and first.mirrored != second.mirrored):
+        return {"name": "view"}
     # Beside lines, a point has little weight in their field. A mesh follows both kinds.
-    if first.grid and project.images[pair_index + 1].grid:
+    if first.grid and second.grid:
         return {"name": "grid"}
     if first.points:
         return {"name": "mesh"}

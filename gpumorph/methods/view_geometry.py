@@ -118,6 +118,28 @@ class TwoViews:
         """Of (..., 2, 2) matches in the plane."""
         return np.asarray(self.nearer * (plane[..., 0, 0] - plane[..., 1, 0]))
 
+    def framed(self, mesh: Mesh, shape: Floats) -> Warp:
+        """A mesh in the plane, as the camera at that time sees it."""
+        homographies = self.homographies(float(shape[0]))
+        return Warp(self.in_front(mesh, homographies.postwarp), homographies)
+
+    def in_front(self, mesh: Mesh, postwarp: Floats) -> Mesh:
+        """Without the parts of the plane that lie beside or behind the in-between camera."""
+        horizon = np.linalg.inv(postwarp)[2]
+        least = 0.5 / view_framing.corner_weights(postwarp, self.pair.canvas).max()
+        heights = mesh.vertices @ horizon[:2] + (horizon[2] - least)
+        if heights.min(initial=0) >= 0:
+            return mesh
+        near = np.zeros(len(heights)) if mesh.nearness is None else mesh.nearness
+        seen = np.ones_like(mesh.vertices) if mesh.visibility is None else mesh.visibility
+        columns = np.column_stack([mesh.vertices, mesh.offsets, near, seen])
+        columns, triangles = clip_triangles(columns, mesh.triangles, heights)
+        return replace(
+            Mesh(columns[:, :2], triangles, columns[:, 2:6]),
+            nearness=None if mesh.nearness is None else columns[:, 6],
+            visibility=None if mesh.visibility is None else columns[:, 7:],
+        )
+
     def _postwarp(self, t: float) -> Floats | None:
         canvas = self.pair.canvas
         try:
@@ -174,30 +196,12 @@ class ParallelMesh:
     visibility: Floats | None = None
 
     def at(self, shape: Floats) -> Warp:
-        homographies = self.views.homographies(float(shape[0]))
         ends = self.vertices.ends
         one_clock = len(shape) == 1
         positions = lerp(ends[:, 0], ends[:, 1], shape[0]) if one_clock else self.vertices.at(shape)
         offsets = (ends - positions[:, None]).reshape(-1, 4)
         mesh = Mesh(positions, self.triangles, offsets, self.nearness, self.visibility)
-        return Warp(self.in_front(mesh, homographies.postwarp), homographies)
-
-    def in_front(self, mesh: Mesh, postwarp: Floats) -> Mesh:
-        """Without the parts of the plane that lie beside or behind the in-between camera."""
-        horizon = np.linalg.inv(postwarp)[2]
-        least = 0.5 / view_framing.corner_weights(postwarp, self.views.pair.canvas).max()
-        heights = mesh.vertices @ horizon[:2] + (horizon[2] - least)
-        if heights.min(initial=0) >= 0:
-            return mesh
-        near = np.zeros(len(heights)) if mesh.nearness is None else mesh.nearness
-        seen = np.ones_like(mesh.vertices) if mesh.visibility is None else mesh.visibility
-        columns = np.column_stack([mesh.vertices, mesh.offsets, near, seen])
-        columns, triangles = clip_triangles(columns, mesh.triangles, heights)
-        return replace(
-            Mesh(columns[:, :2], triangles, columns[:, 2:6]),
-            nearness=None if mesh.nearness is None else columns[:, 6],
-            visibility=None if mesh.visibility is None else columns[:, 7:],
-        )
+        return self.views.framed(mesh, shape)
 
 
 def _quad(points: Floats) -> tuple[Point, Point, Point, Point]:

@@ -47,12 +47,11 @@ def _through(views: TwoViews, surfaces: Surfaces, holes: str) -> Fit:
     moved = replace(
         surfaces, ends=plane, triangles=triangles, spare=spare, nudges=np.stack(nudges, axis=1)
     )
-    parallel = views.mesh(ends, triangles)
 
     def at(shape: Floats) -> Warp:
         homographies = views.homographies(float(shape[0]))
         mesh = moved.mesh(float(shape[0]), holes)
-        clipped = parallel.in_front(mesh, homographies.postwarp)
+        clipped = views.in_front(mesh, homographies.postwarp)
         return Warp(replace(clipped, hole_color=mesh.hole_color), homographies)
 
     return Fit(at)

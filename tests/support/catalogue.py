@@ -1,6 +1,7 @@
 """A small project for every method and each of its kinds. The parity tests loop over them."""
 
 from support.scenes import project_of, random_lines, random_points
+from support.viewpoints import BASELINES, dome, view_project
 
 LINES = random_lines(7)
 POINTS = random_points(12, motion=0.025)
@@ -20,6 +21,9 @@ EXAMPLES = {
     "mls affine": project_of("mls", POINTS, border="free", kind="affine", alpha=2),
     "planes": project_of("planes", POINTS),
     "planes pinned": project_of("planes", POINTS, border="pinned"),
+    "view cameras": view_project(BASELINES["oblique"], dome()),
+    "view": view_project(BASELINES["vertical"], dome(), scales=None),
+    "view lines": view_project(BASELINES["sideways"], lines=dome()[:10].reshape(-1, 2, 3)),
     "mesh": project_of("mesh", POINTS),
     "mesh free": project_of("mesh", POINTS, border="free"),
     "mesh folded": project_of("mesh", random_points(30, motion=0.15)),

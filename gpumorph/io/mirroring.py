@@ -1,0 +1,52 @@
+"""A project that morphs one picture into its own reflection."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from gpumorph.geometry.symmetry import mirror_partners
+from gpumorph.io.features import Features, read_features
+from gpumorph.io.images import image_size
+from gpumorph.io.reading import FilePath, absolute
+from gpumorph.project.document import Image, Line, Point, Project
+from gpumorph.project.validation import validate
+
+
+def mirror_project(image: FilePath, features: FilePath | None = None) -> Project:
+    """Each feature is matched with the reflection of its twin: the left eye with the right's."""
+    right = image_size(image)[0] - 1
+    own = read_features(features, image) if features else Features()
+    path = absolute(image)
+    grid = own.grid and tuple(tuple((right - x, y) for x, y in row[::-1]) for row in own.grid)
+    points, lines = _reflected_points(own, right), _reflected_lines(own, right)
+    project = Project(
+        (
+            Image(path, own.points, own.lines, own.grid),
+            Image(path, points, lines, grid, mirrored=True),
+        ),
+        polylines=own.polylines,
+    )
+    validate(project)
+    return project
+
+
+def _reflected_points(own: Features, right: int) -> tuple[Point | None, ...]:
+    placed = [index for index, point in enumerate(own.points) if point]
+    row = {index: number for number, index in enumerate(placed)}
+    links = [link for chain in own.polylines for link in pairwise(chain)]
+    rows = [(row[a], row[b]) for a, b in links if a in row and b in row and a != b]
+    points = np.array([own.points[index] for index in placed], float).reshape(-1, 2)
+    twins = points[mirror_partners(points, np.array(rows, int).reshape(-1, 2))].tolist()
+    reflected = {index: (right - x, y) for index, (x, y) in zip(placed, twins, strict=True)}
+    return tuple(reflected.get(index) for index in range(len(own.points)))
+
+
+def _reflected_lines(own: Features, right: int) -> tuple[Line | None, ...]:
+    placed = [index for index, line in enumerate(own.lines) if line]
+    lines = np.array([own.lines[index] for index in placed], float).reshape(-1, 2, 2)
+    twins = lines[mirror_partners(lines.mean(axis=1), np.zeros((0, 2), int))]
+    twins[..., 0] = right - twins[..., 0]
+    backwards = np.sum(np.diff(twins, axis=1) * np.diff(lines, axis=1), axis=(1, 2)) < 0
+    twins[backwards] = twins[backwards, ::-1]
+    reflected = dict(zip(placed, map(tuple, twins.reshape(-1, 4).tolist()), strict=True))
+    return tuple(reflected.get(index) for index in range(len(own.lines)))

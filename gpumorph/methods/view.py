@@ -1,0 +1,157 @@
+"""View morphing: Seitz and Dyer, 1996. Any morph between parallel views is a camera's view."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gpumorph.arrays import Floats, Size
+from gpumorph.errors import FeatureError
+from gpumorph.geometry.epipolar import count_off_plane
+from gpumorph.geometry.framing import frame_outline
+from gpumorph.geometry.homography import linear_homography
+from gpumorph.geometry.plane import lengths, transform
+from gpumorph.methods import mesh, planes
+from gpumorph.methods.hiding import hidden_triangles
+from gpumorph.methods.pair import Pair, Tracks
+from gpumorph.methods.table import METHODS
+from gpumorph.methods.view_framing import canvas_centre, corner_weights, is_usable
+from gpumorph.methods.view_geometry import NoParallelViews, TwoViews, two_views
+from gpumorph.methods.view_prewarp import camera_path, click_tolerance, matches_of
+from gpumorph.methods.warp import Fit, Warp
+
+# The steepest change of disparity along a scan line, outside the points. At 2 a view is edge-on.
+STEEPEST_TREND = 1.5
+
+
+def fit(pair: Pair, holes: str) -> Fit:
+    if pair.transition.disparity:
+        from gpumorph.methods import view_surfaces
+
+        return view_surfaces.fit(pair, holes)
+    try:
+        views = two_views(pair)
+    except NoParallelViews as reason:
+        return _fall_back(pair, reason)
+    views.homographies(0.5)  # A postwarp that cannot work is reported before any frame.
+    parallel = _in_plane(views)
+    fitted = _from_lines(views, parallel) if parallel.free_lines else _from_points(views, parallel)
+    return replace(fitted, notes=_notes(views))
+
+
+def _in_plane(views: TwoViews) -> Pair:
+    """The pair with its features in the parallel views, where lines can be divided evenly."""
+    pair = views.pair
+    points, ids, lines = pair.points, pair.point_ids, pair.free_lines
+    if pair.border == "pinned" and lines:
+        corners = frame_outline(pair.canvas)
+        sides = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
+        lines += pair.tracks(sides, sides)
+    elif pair.border == "pinned":
+        points = pair.with_pins(points, frame_outline(pair.canvas, mesh.PINS_A_SIDE))
+        ids = np.pad(ids, (0, len(points) - len(ids)), constant_values=-1)
+    kept = views.reaches_plane(points.ends)
+    points, lines = points[kept], lines[views.reaches_plane(lines.ends).all(axis=1)]
+    return replace(
+        pair,
+        border="free",
+        points=Tracks(views.in_plane(points.ends), points.clock),
+        point_ids=ids[kept],
+        segments=(np.cumsum(kept) - 1)[pair.segments[kept[pair.segments].all(axis=1)]],
+        free_lines=Tracks(views.in_plane(lines.ends), lines.clock),
+    )
+
+
+def _from_lines(views: TwoViews, parallel: Pair) -> Fit:
+    fitted = METHODS["lines"].fit(parallel, {})
+
+    def at(shape: Floats) -> Warp:
+        return Warp(fitted.at(shape).form, views.homographies(float(shape[0])))
+
+    return Fit(at)
+
+
+def _from_points(views: TwoViews, parallel: Pair) -> Fit:
+    points, vertex_of = parallel.as_points()
+    ring = _ring(views, points)
+    sheet = mesh.triangulate(parallel, points, points.mean, ring)
+    nearness = views.nearness((points + ring).ends)
+    rim = np.full(len(sheet.vertices) - len(nearness), -1.0)
+    sheet = replace(sheet, nearness=np.concatenate([nearness - nearness.min(), rim]))
+    hidden = hidden_triangles(parallel, vertex_of, sheet.vertices.mean, sheet.triangles)
+    if hidden.any():
+        sheet = sheet.hiding(hidden)
+
+    def at(shape: Floats) -> Warp:
+        positions = sheet.vertices.at(shape)
+        offsets = (sheet.vertices.ends - positions[:, None]).reshape(-1, 4)
+        return views.framed(sheet.placed_at(positions, offsets), shape)
+
+    return Fit(at)
+
+
+def _ring(views: TwoViews, points: Tracks) -> Tracks:
+    """Distant points on the plane in space that fits the features best. They keep to scan lines."""
+    centre = canvas_centre(views.pair.canvas)
+    radius = 2 * max(views.reach, lengths(points.ends - centre).max(initial=0))
+    angle = np.linspace(0, 2 * np.pi, mesh.RING_POINTS, endpoint=False)
+    ring = centre + radius * np.stack([np.cos(angle), np.sin(angle)], axis=1)
+    known = points.ends if points else views.in_plane(np.stack([centre, centre]))[None]
+    where, motion = known.mean(axis=1), known[:, 1, 0] - known[:, 0, 0]
+    slope = np.linalg.lstsq(where - where.mean(axis=0), motion - motion.mean(), rcond=0.02)[0]
+    slope = slope.clip(-STEEPEST_TREND, STEEPEST_TREND)
+    half = np.outer(motion.mean() + (ring - where.mean(axis=0)) @ slope, [0.5, 0])
+    return views.pair.tracks(ring - half, ring + half)
+
+
+def _notes(views: TwoViews) -> tuple[str, ...]:
+    pair = views.pair
+    if not (pair.points or pair.free_lines):
+        return ("There are no features, so the scene is taken to be flat. Add points or lines.",)
+    count = np.count_nonzero(views.errors > views.tolerance)
+    if not count:
+        return ()
+    worst = int(views.errors.argmax())
+    x, y = pair.placements[0].inverse()(pair.points.ends[worst, 0])
+    suspects = "them, and the cameras" if camera_path(pair) else "them"
+    return (
+        f"{count} of {len(pair.points)} points are off their epipolar lines, the worst by "
+        f"{views.errors[worst]:.0f} px at ({x:.0f}, {y:.0f}). If the picture bends, check "
+        f"{suspects}.",
+    )
+
+
+def _fall_back(pair: Pair, reason: NoParallelViews) -> Fit:
+    """`planes` where one homography explains the features or regions are given; else `mesh`."""
+    matches, path = matches_of(pair), camera_path(pair)
+    flat: Pair | None = None
+    if pair.transition.regions or reason.cause == "flat":
+        flat = pair
+    elif len(matches) >= 4:
+        flat = pair if _fix_one_plane(matches, pair.canvas) else None
+    elif path and path.stands_still and not len(matches):
+        turn = np.linalg.solve(path.second.to_rays, path.first.to_rays)
+        centre = canvas_centre(pair.canvas)
+        quad = (frame_outline(pair.canvas) + centre) / 2
+        if turn[2] @ [*centre, 1] > 0.1:
+            points = pair.tracks(quad, transform(turn, quad))
+            flat = replace(pair, points=points, point_ids=np.full(4, -1))
+    if flat:
+        try:
+            return _explained(planes.fit(flat), reason, "planes")
+        except FeatureError:
+            if pair.transition.regions:
+                raise
+    return _explained(mesh.fit(pair), reason, "mesh")
+
+
+def _fix_one_plane(matches: Floats, canvas: Size) -> bool:
+    """A few points, or nearly collinear ones, also fit homographies that wreck the picture."""
+    matrix = linear_homography(matches[:, 0], matches[:, 1])
+    if matrix is None or count_off_plane(matches, click_tolerance(canvas)):
+        return False
+    matrix = matrix * np.sign(corner_weights(matrix, canvas).mean())
+    return is_usable(matrix, canvas) and is_usable(np.linalg.inv(matrix), canvas)
+
+
+def _explained(fitted: Fit, reason: NoParallelViews, method: str) -> Fit:
+    return replace(fitted, notes=(f"{reason} Using '{method}' instead of 'view'.", *fitted.notes))
