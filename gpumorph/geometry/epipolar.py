@@ -57,6 +57,17 @@ def _affine_fundamental(matches: Floats) -> Floats:
     return np.array([[0, 0, c], [0, 0, d], [a, b, -normal @ rows.mean(axis=0)]])
 
 
+def mirror_fundamental(matches: Floats, size: Size) -> Floats:
+    """F between a picture and its reflection, where the lines that join twins are parallel.
+
+    Twins give the same match twice, so they leave a general estimate too free.
+    """
+    reflection = np.array([[-1, 0, size[0] - 1], [0, 1, 0], [0, 0, 1]])
+    spans = transform(reflection, matches[:, 1]) - matches[:, 0]
+    a, b = np.linalg.svd(spans, full_matrices=False)[2][-1]
+    return np.asarray(reflection.T @ np.array([[0, 0, -a], [0, 0, -b], [a, b, 0]]))
+
+
 def count_off_plane(matches: Floats, tolerance: float) -> int:
     """How many matches the best single homography misses."""
     import cv2

@@ -40,7 +40,7 @@ def _refine(points: Floats, linked: Floats) -> tuple[float, Indices]:
     unlike = LINK_BONUS * np.abs(degree[:, None] - degree)
     # Left and right swap however far the figure is turned, so start from the order along x.
     order = np.argsort(points[:, 0])
-    across = np.empty(len(points))
+    across: Floats = np.empty(len(points))
     across[order] = points[order[::-1], 0]
     support = np.zeros_like(linked)
     for _ in range(ROUNDS):

@@ -184,12 +184,15 @@ def _style(shot: Shot, pictures: Sequence[Picture], deep: bool) -> Style:
 def _uniforms(shot: Shot) -> dict[str, Any]:
     first, second = shot.to_images
     rest = first.matrix() @ shot.to_canvas.matrix()
+    postwarp = shot.homographies.postwarp
     return {
         "resting": (rest[0, 0], *rest[:2, 2], second.scale / first.scale),
         "outputSize": shot.size,
         "jitter": (0.0, 0.0),
-        "postwarp": tuple(shot.homographies.postwarp.T.flat),
+        "postwarp": tuple(postwarp.T.flat),
         "prewarps": [tuple(matrix.T.flat) for matrix in shot.homographies.prewarps],
+        "fromPlane": tuple(np.linalg.pinv(postwarp).T.flat),
+        "wholeWays": [tuple((matrix @ postwarp).T.flat) for matrix in shot.homographies.prewarps],
         "imageSizes": (*shot.image_sizes[0], *shot.image_sizes[1]),
         "featherSlopes": tuple(1 / width for width in shot.feathers),
         "color": shot.color,

@@ -50,7 +50,7 @@ def _in_plane(views: TwoViews) -> Pair:
         points = pair.with_pins(points, frame_outline(pair.canvas, mesh.PINS_A_SIDE))
         ids = np.pad(ids, (0, len(points) - len(ids)), constant_values=-1)
     kept = views.reaches_plane(points.ends)
-    points, lines = points[kept], lines[views.reaches_plane(lines.ends).all(axis=1)]
+    points, lines = points[kept], lines[np.flatnonzero(views.reaches_plane(lines.ends).all(axis=1))]
     return replace(
         pair,
         border="free",

@@ -102,7 +102,13 @@ def from_features(pair: Pair) -> Prewarp:
         raise NoParallelViews("collinear")
     if len(matches) < epipolar.FEWEST_MATCHES:
         raise NoParallelViews("few points")
-    fundamental, agree, noise = epipolar.estimate_fundamental(matches, tolerance)
+    first, second = pair.images
+    reflected = first.path == second.path and first.mirrored != second.mirrored
+    if reflected:
+        fundamental = epipolar.mirror_fundamental(matches, pair.canvas)
+        agree, noise = np.ones(len(matches), bool), tolerance
+    else:
+        fundamental, agree, noise = epipolar.estimate_fundamental(matches, tolerance)
     matches = matches[agree]
     # On a flat scene F is free to absorb any two wrong matches, and by chance a few more.
     by_chance = 0 if agree.all() else 2 + np.count_nonzero(~agree) // 10
@@ -117,7 +123,6 @@ def from_features(pair: Pair) -> Prewarp:
     if np.linalg.lstsq(homogeneous(parallel[:, 0]), parallel[:, 1, 0], rcond=None)[0][0] <= 0:
         raise NoParallelViews("reversed")
     # A reflection is no second photograph, so where it seems to stand says nothing.
-    reflected = pair.images[0].mirrored != pair.images[1].mirrored
     other = None if reflected else epipolar.second_centre(fundamental, matches, pair.canvas)
     side = _bulge(parallel) if other is None else to_plane[0, 0] @ other
     return Prewarp(to_plane, 1 if side >= 0 else -1, steady(to_plane, pair.canvas))

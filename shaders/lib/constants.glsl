@@ -8,6 +8,8 @@
 
 // From output pixels to the plane of the warp, and from there to each image's pixels.
 uniform mat3 postwarp, prewarps[2];
+// The way back from the plane, and the whole way to each image, as composed in float64.
+uniform mat3 fromPlane, wholeWays[2];
 uniform vec2 jitter; // of this sample from the pixel's centre
 
 CONSTANT vec4 sizes, texelSizes; // of A, then of B
@@ -16,11 +18,11 @@ CONSTANT vec3 blending;          // the slopes of the two feathers, and the colo
 // The matrices are then scales and shifts: source = pixel * gain + offset * scale + origin.
 CONSTANT vec4 gainsAndScales, origins;
 #elif !defined(PATCH) // which has no inputs to spare
-CONSTANT mat3 toPlaneMatrix, toImageA, toImageB;
+CONSTANT mat3 toOutput, toImageA, toImageB;
 #else
-#define toPlaneMatrix postwarp
-#define toImageA prewarps[0]
-#define toImageB prewarps[1]
+#define toOutput fromPlane
+#define toImageA wholeWays[0]
+#define toImageB wholeWays[1]
 #endif
 
 #ifdef VERTEX_STAGE
@@ -37,9 +39,9 @@ void passConstants() {
     gainsAndScales = vec4(scales * postwarp[0].x, scales);
     origins = vec4((prewarps[0] * postwarp[2]).xy, (prewarps[1] * postwarp[2]).xy);
 #elif !defined(PATCH)
-    toPlaneMatrix = postwarp;
-    toImageA = prewarps[0];
-    toImageB = prewarps[1];
+    toOutput = fromPlane;
+    toImageA = wholeWays[0];
+    toImageB = wholeWays[1];
 #endif
 }
 #endif

@@ -12,16 +12,17 @@ vec2 outputPixel() {
 
 #ifdef PROJECTIVE
 // Postwarp, offset and prewarp make one map, so that each image is still resampled once.
+// Only the offsets pass through the plane: where they are zero, nothing is left to round.
 vec4 toSources(vec2 pixel, vec4 offsets, vec2 weightOffsets) {
-    vec3 plane = toPlaneMatrix * vec3(pixel, 1.0);
-    vec3 a = toImageA * (plane + vec3(offsets.xy, weightOffsets.x));
-    vec3 b = toImageB * (plane + vec3(offsets.zw, weightOffsets.y));
+    vec3 here = vec3(pixel, 1.0);
+    vec3 a = toImageA * (here + toOutput * vec3(offsets.xy, weightOffsets.x));
+    vec3 b = toImageB * (here + toOutput * vec3(offsets.zw, weightOffsets.y));
     return vec4(a.xy / max(a.z, 1e-6), b.xy / max(b.z, 1e-6));
 }
 
 // A field's offsets are in the plane, and not homogeneous.
 vec4 fieldToSources(vec2 pixel, vec4 offsets) {
-    return toSources(pixel, offsets * (toPlaneMatrix * vec3(pixel, 1.0)).z, vec2(0.0));
+    return toSources(pixel, offsets * (postwarp * vec3(pixel, 1.0)).z, vec2(0.0));
 }
 #else
 vec4 fieldToSources(vec2 pixel, vec4 offsets) {

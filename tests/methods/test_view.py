@@ -137,7 +137,8 @@ def test_a_point_off_its_scan_line_still_aligns():
     assert "1 of 30 points are off" in fitted(project, LARGE).fit.notes[0]
     maps = maps_of(project, 0.5, LARGE, size=(2000, 1500))  # finely, to read it at the creases
     found = sample(maps, 5 * landing(project, 0.5, LARGE) + 2)
-    assert worst_distance(found, np.array([image.points for image in project.images])) < 0.2
+    expected = np.array([image.points[12] for image in project.images])
+    assert worst_distance(found[:, 12], expected) < 0.1
 
 
 def test_control_points_steer_the_middle_frame():
