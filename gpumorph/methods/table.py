@@ -130,6 +130,11 @@ _ROWS = (
         ),
         border="free",
     ),
+    Method(
+        "dense",
+        "A match for every pixel, found automatically and guided by any features.",
+        border="free",
+    ),
     Method("dissolve", "A cross-fade with no warp."),
     Method(
         "particles",

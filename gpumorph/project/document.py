@@ -73,6 +73,14 @@ class Disparity(Node, frozen=True):
     scale: float = 1.0  # its values per pixel of disparity
 
 
+class DenseField(Node, frozen=True):
+    """A correspondence for every pixel, as an .npz file."""
+
+    path: str = ""
+    # The file's contents, while it has none. Saving writes them beside the project.
+    packed: bytes = b""
+
+
 class Transition(Node, frozen=True):
     """What one consecutive pair of images does differently from the project."""
 
@@ -83,6 +91,7 @@ class Transition(Node, frozen=True):
     regions: tuple[tuple[int, ...], ...] = ()  # the points of each flat part of the scene
     postwarp: Postwarp | None = None
     disparity: tuple[Disparity, Disparity] | None = None  # of the first image and of the second
+    field: DenseField | None = None
 
 
 class Compositing(Node, frozen=True):

@@ -1,0 +1,67 @@
+"""What the matchers are given, and what they give back."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from gpumorph.arrays import Floats, Pixels, Size
+from gpumorph.geometry.framing import cover
+from gpumorph.geometry.plane import transform
+from gpumorph.io.images import ImageSource, read_image
+from gpumorph.methods.flow import Flow
+from gpumorph.methods.pixels import is_opaque, premultiplied, quantized
+from gpumorph.project.document import Border
+
+LONGEST_SIDE = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Photo:
+    """A working copy of an image: (h, w, 3) uint8 RGB, opaque, and no longer than LONGEST_SIDE."""
+
+    rgb: Pixels
+    size: Size  # of the image itself
+    canvas: Size
+
+    @classmethod
+    def read(cls, source: ImageSource, canvas: Size, mirrored: bool = False) -> "Photo":
+        pixels = read_image(source)
+        size = (pixels.shape[1], pixels.shape[0])
+        if (scale := LONGEST_SIDE / max(size)) < 1:
+            width, height = (max(round(side * scale), 1) for side in size)
+            pixels = cv2.resize(pixels, (width, height), interpolation=cv2.INTER_AREA)
+        if pixels.dtype != np.uint8 or not is_opaque(pixels):
+            values = premultiplied(pixels, np.float32)
+            pixels = quantized(values + 0.5 * (1 - values[..., 3:]), np.dtype(np.uint8))
+        rgb = cv2.cvtColor(pixels, cv2.COLOR_RGBA2RGB)
+        return cls(cv2.flip(rgb, 1) if mirrored else rgb, size, canvas)
+
+    @cached_property
+    def grey(self) -> Pixels:
+        return cv2.cvtColor(self.rgb, cv2.COLOR_RGB2GRAY)
+
+    def matrix(self, shape: tuple[int, ...] | None = None) -> Floats:
+        """3×3, to the canvas from `rgb`'s pixels, or from those of a resized copy of this shape."""
+        x, y = np.array(self.size) / (shape or self.rgb.shape)[1::-1]
+        to_image = np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]])
+        return np.asarray(cover(self.size, self.canvas).matrix() @ to_image)
+
+    def to_canvas(self, positions: Floats) -> Floats:
+        return transform(self.matrix(), positions)
+
+    def from_canvas(self, positions: Floats) -> Floats:
+        return transform(np.linalg.inv(self.matrix()), positions)
+
+
+@dataclass(frozen=True)
+class Match:
+    """How to morph one pair. Positions are in canvas pixels."""
+
+    method: str
+    finding: str  # completes "Found …", such as "two views of one flat surface"
+    points: Floats = field(default_factory=lambda: np.zeros((0, 2, 2)))  # (N, image, 2)
+    flow: Flow | None = None
+    border: Border | None = None
+    hint: str = ""  # a sentence on how the user can do better
