@@ -1,0 +1,17 @@
+"""Matching portraits: landmarks, carried on to the hair, ears, neck and shoulders."""
+
+from gpumorph.matching.faces.detection import find_faces
+from gpumorph.matching.faces.face import Face, eye_alignment
+from gpumorph.matching.faces.models import ModelsUnavailable
+from gpumorph.matching.faces.portrait import Portrait, describe_face, match_faces, portrait_points
+
+__all__ = [
+    "Face",
+    "ModelsUnavailable",
+    "Portrait",
+    "describe_face",
+    "eye_alignment",
+    "find_faces",
+    "match_faces",
+    "portrait_points",
+]

@@ -1,0 +1,141 @@
+"""Finding faces: BlazeFace proposes them, and the face mesh model confirms and measures them."""
+
+import threading
+from collections.abc import Iterator
+from functools import cache
+from itertools import product
+
+import cv2
+import numpy as np
+
+from gpumorph.arrays import Floats, Pixels
+from gpumorph.geometry.plane import lengths, transform
+from gpumorph.matching.faces.face import EYE_CORNERS, Face, Pyramid, similarity
+from gpumorph.matching.faces.models import DETECTOR, LANDMARKER, model_bytes
+from gpumorph.matching.photo import Photo
+
+DETECTOR_SIDE = 128
+LANDMARKER_SIDE = 192
+MARGIN = 1.5  # the landmark model's window, over the face's box
+SMALLEST_WINDOW = 48  # pixels; there are no landmarks to be had from less
+TURNS = (60, -60, 120, -120, 180)  # degrees; the detector copes with what lies between
+TILINGS = (2, 4)  # tiles along the longer side, before overlapping
+PROPOSED = 0.0  # the detector's least score, as a logit
+CONFIRMED = 5.0  # the landmark model's
+
+# The centres of the detector's anchors: a 16² grid of 2, then an 8² grid of 6.
+ANCHORS = np.concatenate(
+    [
+        (np.mgrid[:cells, :cells][::-1].reshape(2, -1).T.repeat(count, axis=0) + 0.5) / cells
+        for cells, count in ((16, 2), (8, 6))
+    ]
+)
+
+_RUNNING = threading.Lock()  # a network holds its input, and the editor matches on a thread
+
+
+def find_faces(photo: Photo, enough: int | None = None) -> list[Face]:
+    """The faces, largest first. With `enough`, smaller ones are not sought once so many are found.
+
+    Raises `ModelsUnavailable` if the models cannot be had.
+    """
+    height, width = photo.rgb.shape[:2]
+    if min(width, height) < SMALLEST_WINDOW / 2 or not np.ptp(photo.grey):
+        return []
+    pyramid = Pyramid(photo.rgb)
+    found: list[Floats] = []
+    for windows in _searches(width, height):
+        proposals = [proposal for window in windows for proposal in _propose(pyramid, window)]
+        for _, window in sorted(proposals, key=lambda proposal: -proposal[0]):
+            if _is_known(window[:2, 2], found):
+                continue
+            landmarks = _confirm(pyramid, window)
+            if landmarks is not None and not _is_known(landmarks.mean(axis=0), found):
+                found.append(landmarks)
+        if enough is not None and len(found) >= enough:
+            break
+    return sorted((Face(photo.to_canvas(points)) for points in found), key=lambda face: -face.size)
+
+
+def _searches(width: int, height: int) -> Iterator[list[Floats]]:
+    """Rounds of ever smaller windows. A window maps the square from −½ to ½ into the picture."""
+    size = np.array([width, height])
+    longest = max(width, height)
+    yield [
+        similarity((size - 1) / 2, longest * np.array([np.cos(turn), np.sin(turn)]))
+        for turn in np.radians((0, *TURNS))
+    ]
+    for tiles in TILINGS:
+        side = longest / tiles
+        if side < 2 * SMALLEST_WINDOW:
+            return
+        spare = np.maximum(size - side, 0)
+        steps = (np.linspace(-s / 2, s / 2, int(np.ceil(2 * s / side)) + 1) for s in spare)
+        yield [similarity((size - 1) / 2 + at, np.array([side, 0])) for at in product(*steps)]
+
+
+def _is_known(position: Floats, found: list[Floats]) -> bool:
+    return any(((f.min(axis=0) < position) & (position < f.max(axis=0))).all() for f in found)
+
+
+def _propose(pyramid: Pyramid, window: Floats) -> Iterator[tuple[float, Floats]]:
+    """Scores, and windows for the landmark model, turned so that the eyes are level."""
+    pixels = pyramid.cut(window @ _from_pixels(DETECTOR_SIDE), (DETECTOR_SIDE,) * 2, 0)
+    boxes, scores = _run(DETECTOR, pixels / np.float32(127.5) - 1, "regressors", "classificators")
+    boxes, scores = boxes.reshape(len(ANCHORS), -1, 2) / DETECTOR_SIDE, scores.ravel()
+    centres = boxes[:, 0] + ANCHORS - 0.5
+    left = scores > PROPOSED
+    while left.any():
+        best = np.flatnonzero(left)[scores[left].argmax()]
+        same = left & (lengths(centres - centres[best]) <= np.abs(boxes[best, 1]).max() / 2)
+        left &= ~same
+        _, extent, first_eye, second_eye, *_ = boxes[same].mean(axis=0)
+        across = second_eye - first_eye
+        across *= MARGIN * extent.max() / max(float(lengths(across)), 1e-6)
+        yield float(scores[best]), window @ similarity(centres[same].mean(axis=0), across)
+
+
+def _confirm(pyramid: Pyramid, window: Floats) -> Floats | None:
+    """Landmarks, measured again in the window that they themselves give; None for no face."""
+    for least in (0, 0, CONFIRMED):
+        if lengths(window[:2, 0]) < SMALLEST_WINDOW / 2:
+            return None
+        landmarks, score = _measure(pyramid, window)
+        if score < least:
+            return None
+        window = _window_around(landmarks)
+    # The model's noise, a pixel of its input, averages out over slightly different windows.
+    nudges = 0.03 * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
+    windows = (window @ similarity(nudge, np.array([1.0, 0])) for nudge in nudges)
+    return np.asarray(np.mean([landmarks, *(_measure(pyramid, w)[0] for w in windows)], axis=0))
+
+
+def _measure(pyramid: Pyramid, window: Floats) -> tuple[Floats, float]:
+    to_picture = window @ _from_pixels(LANDMARKER_SIDE)
+    pixels = pyramid.cut(to_picture, (LANDMARKER_SIDE,) * 2)
+    points, score = _run(LANDMARKER, pixels / np.float32(255), "conv2d_21", "conv2d_31")
+    return transform(to_picture, points.reshape(-1, 3)[:, :2] - 0.5), float(score.item())
+
+
+def _window_around(landmarks: Floats) -> Floats:
+    first, second = landmarks[EYE_CORNERS].mean(axis=1)
+    level = similarity(first, second - first)
+    upright = transform(np.linalg.inv(level), landmarks)
+    low, high = upright.min(axis=0), upright.max(axis=0)
+    return level @ similarity((low + high) / 2, np.array([MARGIN * (high - low).max(), 0]))
+
+
+def _from_pixels(side: int) -> Floats:
+    return similarity(np.full(2, 0.5 / side - 0.5), np.array([1 / side, 0]))
+
+
+def _run(model: str, values: Pixels, *outputs: str) -> list[Floats]:
+    with _RUNNING:
+        network = _network(model)
+        network.setInput(np.ascontiguousarray(values.transpose(2, 0, 1)[None]))
+        return [np.array(output, float) for output in network.forward(outputs)]
+
+
+@cache
+def _network(model: str) -> cv2.dnn.Net:
+    return cv2.dnn.readNetFromTFLite(np.frombuffer(model_bytes(model), np.uint8))

@@ -1,0 +1,73 @@
+"""A face's landmarks, and the frames of reference that they give."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from gpumorph.arrays import Floats, Pixels, Size
+from gpumorph.geometry.plane import fit_similarity, lengths, perp
+
+# Indices into MediaPipe's face mesh. Left and right are the picture's.
+EYE_CORNERS = np.array([[33, 133], [362, 263]])
+TEMPLES = [234, 454]
+FOREHEAD, CHIN = 10, 152
+OVAL = [
+    *(10, 338, 297, 332, 284, 251, 389, 356, 454, 323, 361, 288, 397, 365, 379, 378, 400, 377),
+    *(152, 148, 176, 149, 150, 136, 172, 58, 132, 93, 234, 127, 162, 21, 54, 103, 67, 109),
+]
+
+EYE_DISTANCE = 0.2  # in an aligned portrait, as a share of the canvas's shorter side
+EYE_HEIGHT = 0.45  # from the top, as a share of its height
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    landmarks: Floats  # (468, 2) canvas pixels
+
+    @property
+    def eyes(self) -> Floats:
+        """(2, 2) centres, the one on the left of the upright face first."""
+        return np.asarray(self.landmarks[EYE_CORNERS].mean(axis=1))
+
+    @property
+    def size(self) -> float:
+        """From forehead to chin, which does not shrink as the head turns."""
+        return float(lengths(self.landmarks[FOREHEAD] - self.landmarks[CHIN]))
+
+    @property
+    def centre(self) -> Floats:
+        return np.asarray(self.landmarks[TEMPLES].mean(axis=0))
+
+    @property
+    def frame(self) -> Floats:
+        """3×3, to the canvas from head units: upright, about the centre, with `size` as 1."""
+        across = self.eyes[1] - self.eyes[0]
+        return similarity(self.centre, across * self.size / lengths(across))
+
+
+def eye_alignment(face: Face, canvas: Size) -> Floats:
+    """The 3×3 similarity of the canvas that levels the eyes and leaves room for hair and neck."""
+    middle = (np.array(canvas) - 1) * (0.5, EYE_HEIGHT)
+    half = np.array([EYE_DISTANCE * min(canvas) / 2, 0])
+    return fit_similarity(face.eyes, np.stack([middle - half, middle + half]))
+
+
+def similarity(origin: Floats, across: Floats) -> Floats:
+    """The 3×3 matrix that takes (0, 0) to `origin`, and a step along x to `across`."""
+    return np.vstack([np.column_stack([across, perp(across), origin]), [0, 0, 1]])
+
+
+class Pyramid:
+    """Cuts turned and scaled windows out of a picture, without aliasing."""
+
+    def __init__(self, rgb: Pixels) -> None:
+        self._levels = [rgb]
+
+    def cut(self, to_picture: Floats, size: Size, border: int = cv2.BORDER_REPLICATE) -> Pixels:
+        level = max(int(np.log2(lengths(to_picture[:2, 0])) + 0.25), 0)
+        while len(self._levels) <= level:
+            self._levels.append(cv2.pyrDown(self._levels[-1]))
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        matrix = to_picture[:2] / 2**level
+        return cv2.warpAffine(self._levels[level], matrix, size, flags=flags, borderMode=border)
