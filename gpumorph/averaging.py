@@ -43,7 +43,11 @@ class Average:
         align: bool = False,
     ) -> None:
         validate(project)
-        self._project, self._align = project, align
+        if choice_in_force(project)["name"] in ("auto", "dense"):
+            from gpumorph.matching.crowd import match_crowd
+
+            project = match_crowd(project, images)
+        self._project, self._align = project, align or all(image.eyes for image in project.images)
         self._choice = check_choice(choice_in_force(project))
         self._sources = images or [image.path for image in project.images]
         self._sizes = [image_size(source) for source in self._sources]
@@ -54,7 +58,7 @@ class Average:
         shapes = np.stack([self._shape(index) for index in self._used])
         if align and not np.isfinite(shapes).any():
             raise InputError("There are no features to align the images by. Give --features.")
-        find_mean = procrustes_mean if align else weighted_mean
+        find_mean = procrustes_mean if self._align else weighted_mean
         self._mean = find_mean(shapes, self._weights[self._used])
 
     @property

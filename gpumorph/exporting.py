@@ -182,7 +182,7 @@ def files_of(project: Project) -> list[str]:
     paths: list[str] = []
 
     def note(path: str) -> str:
-        paths.append(path)
+        paths.extend([path] if path else [])
         return path
 
     map_paths(project, note)

@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike
 from gpumorph.arrays import Floats, Pixels, Size
 from gpumorph.errors import BackendError, MorphWarning, UsageError, suggestion
 from gpumorph.io.images import ImageSource, read_image
+from gpumorph.matching import matched
 from gpumorph.methods.shot import Shot
 from gpumorph.project.document import Project
 from gpumorph.reference.backend import ReferenceBackend
@@ -53,7 +54,7 @@ class Renderer:
         self.size = size
         self.tolerance = tolerance
         self._images = images
-        self._stage = Stage(_checked_project(project), images)
+        self._stage = Stage(self._matched(_checked_project(project)), images)
         self._pictures: dict[Any, Any] = {}
         self._closed = False
         self._backend = _open_backend(backend, device, context)
@@ -66,12 +67,12 @@ class Renderer:
 
     @property
     def project(self) -> Project:
-        """Set it to render another one. Pictures that both use stay loaded."""
+        """With what was matched automatically. Set it to render another. Shared pictures stay loaded."""
         return self._stage.project
 
     @project.setter
     def project(self, project: Project) -> None:
-        self._stage = Stage(_checked_project(project), self._images, self._stage)
+        self._stage = Stage(self._matched(_checked_project(project)), self._images, self._stage)
 
     @property
     def size(self) -> Size:
@@ -122,6 +123,9 @@ class Renderer:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _matched(self, project: Project) -> Project:
+        return matched(project, self._images)
 
     def _shot(self, t: float, shape: float | None, color: float | None) -> tuple[int, Shot]:
         if self._closed:

@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from gpumorph.arrays import Size
-from gpumorph.errors import UsageError
+from gpumorph.errors import FeatureError, UsageError
 from gpumorph.io.disparity import read_flow
+from gpumorph.io.field_file import read_field
 from gpumorph.io.files import Files
 from gpumorph.io.images import ImageSource, image_size
 from gpumorph.masking import make_locality
 from gpumorph.methods import METHODS, check_choice, choice_in_force
+from gpumorph.methods.alignment import aligned_fit, aligned_pair
 from gpumorph.methods.locality import EVERYWHERE, Locality
 from gpumorph.methods.pair import Pair, make_pair
 from gpumorph.methods.shot import Shot
@@ -81,8 +83,21 @@ class Stage:
                     read_flow, transition.disparity, mirrored, sizes, self.canvas
                 )
                 pair = replace(pair, flow=flow)
-            locality = make_locality(pair, timing, transition.mask or project.mask, self._files)
-            self._fitted = FittedPair(index, pair, timing, method.fit(pair, choice), locality)
+            elif transition.field and method.name in ("dense", "view"):
+                flow = self._files.get(read_field, transition.field, sizes, self.canvas)
+                pair = replace(pair, flow=flow)
+            mask = transition.mask or project.mask
+            locality = make_locality(pair, timing, mask, self._files)
+            if not any(image.eyes for image in pair.images):
+                fit = method.fit(pair, choice)
+            elif mask or pair.flow or any(image.grid or image.camera for image in pair.images):
+                raise FeatureError(
+                    "Aligning on the eyes works with points and lines alone, and not with a mask, "
+                    "a grid, cameras or a dense field. Leave one of them out."
+                )
+            else:
+                fit = aligned_fit(method.fit(aligned_pair(pair), choice), pair)
+            self._fitted = FittedPair(index, pair, timing, fit, locality)
             for note in self._fitted.fit.notes:
                 if note not in self.notes:
                     self.notes.append(note)

@@ -4,19 +4,21 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 Result = TypeVar("Result")
-KEPT = 4
 
 
 class Files:
     """The results of the last few reads."""
 
-    def __init__(self) -> None:
+    def __init__(self, kept: int = 4) -> None:
+        self._kept = kept
         self._results: dict[Hashable, Any] = {}
 
     def get(self, read: Callable[..., Result], *arguments: Hashable) -> Result:
-        key = (read, *arguments)
-        result: Result = self._results.pop(key) if key in self._results else read(*arguments)
+        return self.remember((read, *arguments), lambda: read(*arguments))
+
+    def remember(self, key: Hashable, read: Callable[[], Result]) -> Result:
+        result: Result = self._results.pop(key) if key in self._results else read()
         self._results[key] = result
-        if len(self._results) > KEPT:
+        if len(self._results) > self._kept:
             del self._results[next(iter(self._results))]
         return result

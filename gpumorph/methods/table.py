@@ -31,6 +31,29 @@ class Method:
 
 _ROWS = (
     Method(
+        "auto",
+        "Looks at the pictures, finds what matches, and chooses a method.",
+        (
+            Number(
+                "face",
+                1,
+                "Which of several faces in a picture: 1 is the largest.",
+                legal=(1, 100),
+                useful=(1, 8),
+                whole=True,
+            ),
+            Number(
+                "second_face",
+                0,
+                "The same for the pictures after the first; 0 follows 'face'.",
+                legal=(0, 100),
+                useful=(0, 8),
+                whole=True,
+            ),
+            Choice("align", ("none", "eyes"), "'eyes' levels the eyes, and crops to the head."),
+        ),
+    ),
+    Method(
         "lines",
         "Line pairs pull the picture around them (Beier and Neely).",
         (
@@ -196,12 +219,35 @@ def choice_in_force(project: Project, pair_index: int = 0) -> MethodChoice:
     if stated:
         return stated
     first, second = project.images[pair_index : pair_index + 2]
-    are_views = (first.camera and second.camera) or project.transition(pair_index).disparity
-    if are_views or (first.path == second.path and first.mirrored != second.mirrored):
+    transition = project.transition(pair_index)
+    if transition.disparity:
         return {"name": "view"}
-    # Beside lines, a point has little weight in their field. A mesh follows both kinds.
+    if transition.field:
+        return {"name": "dense"}
+    if not _has_features(project, pair_index):
+        return {"name": "auto"}
+    is_mirror = first.path == second.path and first.mirrored != second.mirrored
+    if is_mirror or (first.camera and second.camera):
+        return {"name": "view"}
     if first.grid and second.grid:
         return {"name": "grid"}
-    if first.points:
-        return {"name": "mesh"}
-    return {"name": "lines" if first.lines else "dissolve"}
+    # Beside lines, a point has little weight in their field. A mesh follows both kinds.
+    return {"name": "mesh" if first.points else "lines"}
+
+
+def pairs_to_match(project: Project) -> list[int]:
+    """The pairs whose method needs a look at the pictures."""
+
+    def needs_it(index: int) -> bool:
+        name, transition = choice_in_force(project, index)["name"], project.transition(index)
+        has_views = transition.field or transition.disparity or _has_features(project, index)
+        needs = {"auto": True, "dense": not transition.field, "view": not has_views}
+        return needs.get(name, False)
+
+    return [index for index in range(len(project.images) - 1) if needs_it(index)]
+
+
+def _has_features(project: Project, pair_index: int) -> bool:
+    first, second = project.images[pair_index : pair_index + 2]
+    twins = zip(first.points + first.lines, second.points + second.lines, strict=False)
+    return bool(first.grid and second.grid) or any(one and other for one, other in twins)

@@ -32,6 +32,7 @@ class Image(Node, frozen=True):
     camera: tuple[tuple[float, float, float, float], ...] | None = None
     hidden: tuple[int | tuple[int, int, int], ...] = ()
     mirrored: bool = False  # the file is shown reflected left to right, and features refer to that
+    eyes: tuple[Point, Point] | None = None  # left and right as shown: it is aligned on these
 
 
 class Group(Node, frozen=True):

@@ -1,5 +1,6 @@
 """The rules of a project that its types cannot state. Quick enough for every step of a drag."""
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import chain, pairwise
 from numbers import Integral
@@ -86,6 +87,10 @@ def _check_image(image: Image, where: str) -> None:
         raise InputError(f"{where}.path is {image.path!r}. Name an image file.")
     _check_rows(image.points, 2, f"{where}.points")
     _check_rows(image.lines, 4, f"{where}.lines")
+    if image.eyes is not None:
+        _check_rows(image.eyes, 2, f"{where}.eyes")
+        if math.dist(*image.eyes) < 1:
+            raise InputError(f"{where}.eyes are in one place. Give the left eye and the right.")
     if image.grid is not None:
         lengths = {len(row) for row in image.grid}
         if len(image.grid) < 2 or len(lengths) > 1 or min(lengths) < 2:

@@ -1,0 +1,131 @@
+"""The method `auto`: look at the pictures, choose a method, and put what was found in the project."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec.structs import replace
+
+from gpumorph.arrays import Floats
+from gpumorph.io.images import ImageSource
+from gpumorph.matching.album import Album
+from gpumorph.matching.dense import dense_flow
+from gpumorph.matching.faces import match_faces, portrait_points
+from gpumorph.matching.photo import Match
+from gpumorph.matching.recording import placed_points, record, with_points, yield_to
+from gpumorph.matching.scene import match_scene, same_scene
+from gpumorph.matching.unrelated import match_unrelated
+from gpumorph.methods import check_choice, choice_in_force, pairs_to_match
+from gpumorph.project.document import Project
+from gpumorph.project.validation import validate
+
+# A face that spans this share of the picture's shorter side is its subject. A smaller one may
+# just be part of a scene.
+PORTRAIT = 0.2
+_log = logging.getLogger("gpumorph")
+
+
+def match_project(project: Project, images: Sequence[ImageSource] | None = None) -> Project:
+    """The project with every pair matched that asks for it. `images` stand in for its files."""
+    validate(project)
+    pairs = pairs_to_match(project)
+    if not pairs:
+        return project
+    album = Album(project, images)
+    names = {choice_in_force(project, pair)["name"] for pair in pairs}
+    is_sequence = len(pairs) == len(project.images) - 1 > 1 and names == {"auto"}
+    if is_sequence and (portraits := match_portraits(project, album)):
+        return portraits
+    matched = project
+    for pair in pairs:
+        match = _match_pair(project, album, pair)
+        matched = record(matched, pair, match, album.sizes(pair), album.canvas)
+        _say(match, f"Images {pair + 1} and {pair + 2}: " if len(project.images) > 2 else "")
+        if check_choice(choice_in_force(project, pair)).get("align") == "eyes":
+            matched = _with_eyes(matched, album, (pair, pair + 1))
+    return matched
+
+
+def match_portraits(project: Project, album: Album) -> Project | None:
+    """If every image is a portrait and has no features, one set of points that they all share."""
+    if project.images[0].points or project.images[0].lines:
+        return None
+    every, portraits = range(len(project.images)), []
+    for index in every:
+        if (portrait := album.portrait(index)) is None:
+            return None
+        portraits.append(portrait)
+    points = portrait_points(portraits)
+    for index in every:
+        points[index] = album.to_image(index)(points[index])
+    transitions = tuple(replace(transition, method=None) for transition in project.transitions)
+    matched = replace(
+        with_points(project, points), method={"name": "mesh"}, transitions=transitions
+    )
+    _say(Match("mesh", "a face in every picture"), "")
+    if choice_in_force(project).get("align") == "eyes":
+        return _with_eyes(matched, album, every)
+    return matched
+
+
+def _match_pair(project: Project, album: Album, pair: int) -> Match:
+    first, second = album.photo(pair), album.photo(pair + 1)
+    placed = placed_points(project, pair, album.sizes(pair), album.canvas)
+    wants_dense = choice_in_force(project, pair)["name"] == "dense"
+    if wants_dense and len(placed):
+        flow = dense_flow(first, second, placed)
+        return Match("dense", "a match for every pixel, guided by the features", flow=flow)
+
+    match = _look(project, album, pair)
+    found = yield_to(placed, match.points, album.canvas)
+    # Neither a plane nor a stored field can bend to a placed feature by taking it as one more point.
+    if (wants_dense and match.method != "dense") or (len(placed) and _is_rigid(match)):
+        flow = dense_flow(first, second, np.concatenate([placed, found]))
+        return Match("dense", match.finding, flow=flow, hint=match.hint)
+    method = "mesh" if len(placed) and match.method == "dissolve" else match.method
+    return Match(method, match.finding, found, match.flow, match.border, match.hint)
+
+
+def _is_rigid(match: Match) -> bool:
+    return match.flow is not None or match.method == "planes"
+
+
+def _look(project: Project, album: Album, pair: int) -> Match:
+    first, second = album.photo(pair), album.photo(pair + 1)
+    one, other = project.images[pair : pair + 2]
+    is_mirror = one.path == other.path and one.mirrored != other.mirrored
+    cameras = _cameras(project, album, pair)
+    if cameras is None and (face := album.face(pair)) and (twin := album.face(pair + 1)):
+        are_subjects = min(face.size, twin.size) >= PORTRAIT * min(album.canvas)
+        if is_mirror or are_subjects or not same_scene(first, second):
+            match = match_faces(first, second, (face, twin))
+            return Match("view", "a face to turn", match.points) if is_mirror else match
+    return match_scene(first, second, cameras) or match_unrelated(first, second)
+
+
+def _cameras(project: Project, album: Album, pair: int) -> tuple[Floats, Floats] | None:
+    """Both images' cameras, to canvas pixels."""
+    cameras = [
+        album.to_image(index).inverse().matrix() @ np.array(camera)
+        for index in (pair, pair + 1)
+        if (camera := project.images[index].camera)
+    ]
+    return (cameras[0], cameras[1]) if len(cameras) == 2 else None
+
+
+def _with_eyes(project: Project, album: Album, indices: Sequence[int]) -> Project:
+    faces = [album.face(index) for index in indices]
+    if not all(faces) or any(transition.field for transition in project.transitions):
+        _log.info("The pictures are not aligned: that needs each to be a portrait.")
+        return project
+    images = list(project.images)
+    for index, face in zip(indices, faces, strict=True):
+        assert face is not None
+        left, right = album.to_image(index)(face.eyes).round(2).tolist()
+        images[index] = replace(images[index], eyes=(tuple(left), tuple(right)))
+    return replace(project, images=tuple(images))
+
+
+def _say(match: Match, prefix: str) -> None:
+    line = f"{prefix}Found {match.finding}, so the method is '{match.method}'. {match.hint}"
+    _log.info("%s", line.strip())
