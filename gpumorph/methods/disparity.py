@@ -20,7 +20,7 @@ def disparity_flow(maps: tuple[Floats, Floats], sizes: tuple[Size, Size], canvas
     direction = np.array(DIRECTIONS[np.argmax(misses <= misses.min() + 1e-3)], np.float32)
     motions = []
     for disparity, unit, sign in zip(maps, units, (1, -1), strict=True):
-        full = unit * (_filled(disparity) if direction[0] else _filled(disparity.T).T)
+        full = unit * (filled(disparity) if direction[0] else filled(disparity.T).T)
         motions.append(Motion(full[..., None] * (sign * direction), full))
     return Flow(*motions)
 
@@ -39,7 +39,7 @@ def _miss(maps: tuple[Floats, Floats], direction: tuple[int, int]) -> float:
     return float(miss.clip(max=WORST_MISS).mean()) if len(miss) else WORST_MISS
 
 
-def _filled(disparity: Floats) -> Floats:
+def filled(disparity: Floats) -> Floats:
     """Unknown pixels are mostly occluded ones, so they join the farther neighbour in their row."""
     for _ in range(2):  # the second pass, down the columns, fills rows with nothing known
         if np.isnan(disparity).any():

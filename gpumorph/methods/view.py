@@ -24,7 +24,7 @@ STEEPEST_TREND = 1.5
 
 
 def fit(pair: Pair, holes: str) -> Fit:
-    if pair.transition.disparity:
+    if pair.flow is not None:
         from gpumorph.methods import view_surfaces
 
         return view_surfaces.fit(pair, holes)

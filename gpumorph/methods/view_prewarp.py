@@ -14,6 +14,7 @@ from gpumorph.geometry.plane import homogeneous, lengths, spans_the_plane, trans
 from gpumorph.geometry.triangles import clusters
 from gpumorph.methods.pair import COINCIDENT, Pair
 from gpumorph.methods.view_framing import Framing, canvas_centre, is_usable, steady
+from gpumorph.methods.view_orbit import orbiting
 
 Cause = Literal["few points", "collinear", "flat", "same centre", "forward", "reversed"]
 _EXPLANATIONS: dict[Cause, str] = {
@@ -124,11 +125,14 @@ def from_features(pair: Pair) -> Prewarp:
         raise NoParallelViews("reversed")
     # A reflection is no second photograph, so where it seems to stand says nothing.
     other = None if reflected else epipolar.second_centre(fundamental, matches, pair.canvas)
-    side = _bulge(parallel) if other is None else to_plane[0, 0] @ other
-    return Prewarp(to_plane, 1 if side >= 0 else -1, steady(to_plane, pair.canvas))
+    side = bulge(parallel) if other is None else to_plane[0, 0] @ other
+    # Only matches found along with a flow are exact enough to tell the cameras.
+    exact = pair.flow is not None and other is not None
+    orbit = orbiting(to_plane, fundamental, matches, pair.canvas) if exact else None
+    return Prewarp(to_plane, 1 if side >= 0 else -1, orbit or steady(to_plane, pair.canvas))
 
 
-def _bulge(parallel: Floats) -> float:
+def bulge(parallel: Floats) -> float:
     """Positive if x₀ − x₁ is larger amid the points than around them. Most subjects are convex."""
     mean = parallel.mean(axis=1)
     terms = np.column_stack([homogeneous(mean), -(lengths(mean - mean.mean(axis=0)) ** 2)])

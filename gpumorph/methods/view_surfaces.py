@@ -14,7 +14,7 @@ from gpumorph.methods.warp import Fit, Warp
 
 
 def fit(pair: Pair, holes: str = "neighbors") -> Fit:
-    """Without cameras the views are taken to be parallel already, as rectified ones are."""
+    """The geometry comes from cameras, or else points. Disparity maps are of parallel views."""
     if pair.flow is None:
         raise FeatureError("The pair has no disparity maps. Give one for each image.")
     surfaces = surfaces_of(pair.flow, pair.sizes, pair.canvas)
@@ -22,7 +22,8 @@ def fit(pair: Pair, holes: str = "neighbors") -> Fit:
     def parallel(shape: Floats) -> Warp:
         return Warp(surfaces.mesh(float(shape[0]), holes))
 
-    if all(image.camera for image in pair.images):
+    has_features = bool(pair.points or pair.free_lines) and not pair.transition.disparity
+    if has_features or all(image.camera for image in pair.images):
         try:
             return _through(two_views(pair), surfaces, holes)
         except NoParallelViews as reason:
