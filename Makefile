@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 DEMO_OUTPUT ?= out/demo.mp4
 
-.PHONY: demo test lint bench check-install opengl
+.PHONY: demo test lint bench quality check-install opengl
 
 demo: opengl
 	mkdir -p "$(dir $(DEMO_OUTPUT))"
@@ -26,6 +26,10 @@ lint: $(INSTALLED)
 
 bench: opengl
 	$(BIN)/python -m benchmarks.speed
+
+# Needs the photographs that docs/quality.md lists, in GPUMORPH_TEST_DATA.
+quality: opengl
+	$(BIN)/python -m benchmarks.quality
 
 # Renders from a built wheel and from a git URL, each installed outside the checkout.
 check-install: opengl

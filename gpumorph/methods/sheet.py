@@ -21,6 +21,7 @@ TOLERANCE = 0.4  # in an offset, in cells. The middle frame shows half of it
 VISIBILITY_TOLERANCE = 0.5
 BAND = 16  # rows of cells whose triangles are drawn together
 MOST_SMOOTH_NODES = 12_000
+LOOSENINGS = (1, 2, 4, 16)  # of the tolerances, tried in turn
 # The four cells around a node, as row and column steps from the upper left one.
 QUADRANTS = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
 
@@ -54,8 +55,10 @@ def make_sheet(cells: Cells, hidden: Flags, wanted: Flags | None = None) -> Shee
     needed = np.ones_like(on_cut) if wanted is None else _around(np.pad(wanted, 1)) > 0
     scales = np.array([*[TOLERANCE * cells.step.max()] * 2, VISIBILITY_TOLERANCE], np.float32)
     smooth = _around(values[[0, 1, 3]]) / (4 * scales[:, None, None])
-    while (chosen := _square_corners(smooth, on_cut, needed)).sum() > MOST_SMOOTH_NODES:
-        smooth /= 1.5
+    for looseness in LOOSENINGS:  # a noisy flow is smoothed over, rather than drawn slowly
+        chosen = _square_corners(smooth / looseness, on_cut, needed)
+        if chosen.sum() <= MOST_SMOOTH_NODES:
+            break
     chosen |= on_cut & needed
     chosen &= ~(_spare_nodes(chosen, upright, level) | _spare_nodes(chosen.T, level.T, upright.T).T)
     y, x = np.nonzero(chosen)
@@ -135,7 +138,9 @@ def _square_corners(values: Floats, on_cut: Flags, needed: Flags) -> Flags:
         if side <= SMALLEST_CUT_SQUARE:
             split &= ~on_cut.take(index).any(axis=(1, 2))
         within = needed.take(index)
-        split = (split | ~within.all(axis=(1, 2)) & (side > 4)) & within.any(axis=(1, 2))
+        split = (split | ~within.all(axis=(1, 2)) & (side > SMALLEST_CUT_SQUARE // 2)) & within.any(
+            axis=(1, 2)
+        )
         side //= 2
         top = (top[split, None] + side * QUADRANTS[:, 0]).ravel()
         left = (left[split, None] + side * QUADRANTS[:, 1]).ravel()
