@@ -3,7 +3,8 @@
 from gpumorph.matching.faces.detection import find_faces
 from gpumorph.matching.faces.face import Face, eye_alignment
 from gpumorph.matching.faces.models import ModelsUnavailable
-from gpumorph.matching.faces.portrait import Portrait, describe_face, match_faces, portrait_points
+from gpumorph.matching.faces.pairing import match_faces
+from gpumorph.matching.faces.portrait import Portrait, describe_face, portrait_points
 
 __all__ = [
     "Face",
