@@ -4,27 +4,22 @@ The child renders into a hidden folder beside the output, and the editor moves t
 place. So cancelling can simply kill the child, and still leave nothing behind.
 """
 
-import multiprocessing
-import os
 import shutil
-import signal
 import threading
-import warnings
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from multiprocessing.connection import Connection
-from multiprocessing.process import BaseProcess
+from functools import partial
 from pathlib import Path
 
 from gpumorph.arrays import Size
-from gpumorph.errors import MorphError, MorphWarning, OutputError
+from gpumorph.editor.child import Report, run_in_child
+from gpumorph.editor.unmatched import UnmatchedRenderer
+from gpumorph.errors import MorphError, OutputError
 from gpumorph.exporting import ExportPlan, View, plan_export
 from gpumorph.io.atomic import atomic_output, temporary_beside, write_errors
+from gpumorph.methods import pairs_to_match
 from gpumorph.playback import Playback, close_loop
 from gpumorph.project.document import Project
 from gpumorph.renderer import Renderer
-
-_CANCEL_POLL_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -99,33 +94,18 @@ class ExportJob:
         finally:
             shutil.rmtree(staging, ignore_errors=True)
 
-    def _render_in_child(self, staged: ExportRequest) -> list[str]:
+    def _render_in_child(self, staged: ExportRequest) -> tuple[str, ...]:
         """Follow the child until it ends or is cancelled, and return its warnings."""
-        spawner = multiprocessing.get_context("spawn")  # a forked child would hang in the driver
-        reports, sender = spawner.Pipe(duplex=False)
-        child = spawner.Process(target=_render, args=(staged, sender), daemon=True)
-        with reports:
-            with sender:
-                child.start()
-            try:
-                while not self._cancelled.is_set():
-                    if not reports.poll(_CANCEL_POLL_SECONDS):
-                        continue
-                    match reports.recv():
-                        case int(done):
-                            self.done = done
-                        case list(notes):
-                            return notes
-                        case failure:
-                            raise OutputError(failure)
-                return []
-            except (EOFError, BrokenPipeError):
-                raise OutputError(
-                    f"The export of {staged.output.name} stopped unexpectedly. Try a smaller size."
-                ) from None
-            finally:
-                child.kill()
-                child.join()
+        outcome = run_in_child(
+            f"The export of {staged.output.name}",
+            partial(_render, staged),
+            partial(setattr, self, "done"),
+            self._cancelled,
+            scratch=staged.output.parent,
+        )
+        if outcome.failure:
+            raise OutputError(outcome.failure)
+        return outcome.warnings
 
     def _publish(self, staging: Path) -> None:
         for path in self._plan.destination.files(self.total):
@@ -134,34 +114,11 @@ class ExportJob:
                 shutil.move(staging / path.name, temporary)
 
 
-def _render(request: ExportRequest, reports: Connection) -> None:
-    """The child. It sends the number of frames done, then a list of warnings or an error's text."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the editor to act on
-    if hasattr(os, "nice"):
-        with suppress(OSError):
-            os.nice(5)  # editing comes first
-    staging, editor = request.output.parent, multiprocessing.parent_process()
-    assert editor is not None
-    try:
-        with write_errors(request.output):
-            staging.mkdir()
-        threading.Thread(target=_die_with, args=(editor, staging), daemon=True).start()
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", MorphWarning)
-            with Renderer(request.rendered, request.size) as renderer:
-                request.plan().run(renderer, lambda done, total: reports.send(done))
-        notes = (str(note.message) for note in caught if note.category is MorphWarning)
-        report: list[str] | str = list(dict.fromkeys(notes))
-    except MorphError as error:
-        report = str(error)
-    except Exception as error:
-        report = f"The export of {request.output.name} failed: {error!r}."
-    with suppress(OSError):
-        reports.send(report)
-    _die_with(editor, staging)  # an editor that is still there kills this process instead
-
-
-def _die_with(editor: BaseProcess, staging: Path) -> None:
-    editor.join()
-    shutil.rmtree(staging, ignore_errors=True)
-    os._exit(1)
+def _render(request: ExportRequest, report: Report) -> None:
+    """The child. It reports the number of frames done."""
+    with write_errors(request.output):
+        request.output.parent.mkdir()
+    # Only the pair that closes a loop, which the preview never shows, may be matched here.
+    kind = UnmatchedRenderer if pairs_to_match(request.project) else Renderer
+    with kind(request.rendered, request.size) as renderer:
+        request.plan().run(renderer, lambda done, total: report(done))

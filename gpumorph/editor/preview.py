@@ -8,19 +8,20 @@ import numpy as np
 from PIL import Image
 
 from gpumorph.arrays import Size
+from gpumorph.editor.unmatched import UnmatchedRenderer
 from gpumorph.editor.views import VIEW_TABLE, Moment
 from gpumorph.gpu.backend import GLBackend
 from gpumorph.io.images import read_image
 from gpumorph.methods.pixels import quantized, white
 from gpumorph.project.document import Project
-from gpumorph.renderer import DEFAULT_TOLERANCE, Renderer
+from gpumorph.renderer import DEFAULT_TOLERANCE
 
 VIEWS = {name: view.help for name, view in VIEW_TABLE.items()}
 KEPT_PICTURES = 4
 DRAFT_TOLERANCE = 2.0
 
 
-class _LiveRenderer(Renderer):
+class _LiveRenderer(UnmatchedRenderer):
     def moment(self, t: float, shape: float | None, color: float | None) -> Moment:
         assert isinstance(self._backend, GLBackend)
         index, shot = self._shot(t, shape, color)

@@ -246,3 +246,16 @@ def test_without_a_display_the_error_points_to_render(tmp_path, variables):
     assert "no display" in result.stderr
     assert "gpumorph render" in result.stderr
     assert len(result.stderr.splitlines()) <= 2
+
+
+def test_the_match_key_finds_a_shift(edit, tmp_path, monkeypatch):
+    monkeypatch.setenv("GPUMORPH_MODELS", str(tmp_path))  # so that nothing is downloaded
+    Image.fromarray(np.roll(clouds(SIZE, 0), 4, axis=1)).save(tmp_path / IMAGES[1])
+    editor = edit(*IMAGES)
+    editor.press("m")
+    editor.wait_until(matching=False)
+    project = save_as_suggested(editor, tmp_path)
+    assert project.method["name"] not in ("auto", "dissolve")
+    with gpumorph.Renderer(project, backend="gl") as renderer:
+        first, second = renderer.maps(0.5)[:, 60, 80]
+    assert second - first == pytest.approx((4, 0), abs=CLOSE)

@@ -16,6 +16,7 @@ editor.close()
 import time
 from collections.abc import Callable
 
+from gpumorph.editor.match_job import MatchJob
 from gpumorph.editor.model.autosave import Autosave
 from gpumorph.editor.model.commands import COMMANDS, command_for
 from gpumorph.editor.model.curves import CLOCKS, CurveEditor
@@ -34,17 +35,26 @@ from gpumorph.editor.model.gestures import Gestures
 from gpumorph.editor.model.grids import Grids
 from gpumorph.editor.model.groups import Groups
 from gpumorph.editor.model.guides import Guides, guides
+from gpumorph.editor.model.matching import Job, Matching
 from gpumorph.editor.model.overlay import Overlay, overlay
 from gpumorph.editor.model.postwarp import ControlPoints
 from gpumorph.editor.model.regions import Hiding, Regions
 from gpumorph.editor.model.session import Predict, Session
 from gpumorph.editor.model.settings import Settings
+from gpumorph.project.document import Project
+
+_BUSY_TICK = 0.1  # seconds between looks at a running match
 
 
 class Editor:
     """Joins the session to its gestures, commands, settings and files."""
 
-    def __init__(self, predict: Predict, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(
+        self,
+        predict: Predict,
+        clock: Callable[[], float] = time.monotonic,
+        start_match: Callable[[Project], Job] = MatchJob,
+    ) -> None:
         self.session: Session = Session(predict)
         self.epipolar = Epipolar(self.session)
         self.control_points = ControlPoints(self.session, self.epipolar)
@@ -52,6 +62,7 @@ class Editor:
         self.regions: Regions = Regions(self.session)
         self.hiding: Hiding = Hiding(self.session)
         self.settings = Settings(self.session)
+        self.matching: Matching = Matching(self.session, self.settings, start_match)
         self.grids = Grids(self.session)
         self.groups: Groups = Groups(self.session, self.settings)
         self.curves = {which: CurveEditor(self.session, self.groups, which) for which in CLOCKS}
@@ -99,11 +110,12 @@ class Editor:
         return guides(self.session, self.epipolar, self.control_points, pane)
 
     def tick(self) -> None:
-        """Advance playback and keep the recovery copy. Call it once a frame."""
+        """Advance playback, land a match and keep the recovery copy. Call it once a frame."""
         now, timeline = self._clock(), self.session.timeline
         if self._played_at is not None:
             timeline.advance(now - self._played_at)
         self._played_at = now if timeline.playing else None
+        self.matching.tick(may_land=not (self.dragging or self.session.question))
         self.session.refresh()
         self.autosave.tick(now)
 
@@ -113,8 +125,11 @@ class Editor:
         self.autosave.tick(now)
         if self.session.timeline.playing:
             return 0.0
+        if self.matching.busy:
+            return _BUSY_TICK
         return None if self.autosave.due is None else max(self.autosave.due - now, 0.0)
 
     def close(self) -> None:
         """Call it on every way out. Work neither saved nor discarded stays recoverable."""
+        self.matching.cancel()
         self.autosave.close()

@@ -29,7 +29,7 @@ def with_new_partners(project: Project, *pair_indices: int) -> Project:
     """Drop what held only for the two pictures that these pairs had. Flat regions stay flat."""
     for index in pair_indices:
         if 0 <= index < len(project.transitions):
-            project = with_transition(project, index, postwarp=None, disparity=None)
+            project = with_transition(project, index, postwarp=None, disparity=None, field=None)
     return project
 
 

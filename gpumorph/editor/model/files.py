@@ -156,6 +156,8 @@ class Files:
             session.known_sizes.update(_measure(map(str, images)))
             first = session.pair_index if index is None else index
             project = _extended(session.project, images, first, features, session.known_sizes)
+            if not features:
+                session.found.follow(session.project, project)
             session.update(project, "Open image" if images else "Import features")
             if features:
                 session.tell(f"Imported {' and '.join(path.name for path in features)}.")

@@ -22,7 +22,7 @@ def put_image(project: Project, index: int, path: str, sizes: Mapping[str, Size]
         return replace(project, images=(Image(path),))
     old = project.images[min(index, len(project.images) - 1)]
     new = edits.rescaled(old, sizes[old.path], sizes[path])
-    new = replace(new, path=path, camera=None, mirrored=False)
+    new = replace(new, path=path, camera=None, mirrored=False, eyes=None)
     if index < len(project.images):
         return edits.with_new_partners(edits.with_image(project, index, new), index - 1, index)
     transitions = (*project.transitions, Transition()) if project.transitions else ()

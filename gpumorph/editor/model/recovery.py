@@ -7,6 +7,7 @@ copy whose lock can be taken has no owner.
 import json
 import os
 import secrets
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -14,10 +15,11 @@ from pathlib import Path
 
 import msgspec
 from filelock import FileLock
+from msgspec.structs import replace
 from platformdirs import user_state_path
 
 from gpumorph.io.atomic import atomic_output, write_errors
-from gpumorph.project.document import Project
+from gpumorph.project.document import DenseField, Project
 
 
 def recovery_folder() -> Path:
@@ -31,6 +33,7 @@ class Slot:
     def __init__(self, file: Path | None = None) -> None:
         self.file = file or recovery_folder() / f"{secrets.token_hex(8)}.json"
         self._lock = FileLock(self.file.with_suffix(".lock"), timeout=0)
+        self._fields: dict[bytes, Path] = {}  # megabytes each, so written once, beside the copy
 
     def claim(self) -> None:
         """Take the lock, or raise OSError."""
@@ -40,11 +43,18 @@ class Slot:
 
     def write(self, project: Project, path: Path | None) -> None:
         """Keep a project, however few its images, and the name of the file it belongs to."""
-        document = {"path": path and str(path), "project": msgspec.to_builtins(project)}
         with write_errors(self.file):
             self.claim()
+        stored = msgspec.to_builtins(_with_fields(project, self._stored))
         with atomic_output(self.file, force=True) as temporary:
+            document = {"path": path and str(path), "project": stored}
             temporary.write_text(json.dumps(document), encoding="ascii")
+        self._keep_fields({own.field.packed for own in project.transitions if own.field})
+
+    def read(self) -> tuple[Project, Path | None]:
+        document = json.loads(self.file.read_bytes())
+        project = _with_fields(msgspec.convert(document["project"], Project), self._restored)
+        return project, Path(document["path"]) if document["path"] else None
 
     def release(self) -> None:
         """Leave the copy for a later editor."""
@@ -53,9 +63,44 @@ class Slot:
     def remove(self) -> None:
         with suppress(OSError):
             self.file.unlink()
+        self._keep_fields(set())
         self.release()
         with suppress(OSError):
             Path(self._lock.lock_file).unlink()
+
+    def _stored(self, field: DenseField) -> DenseField:
+        if not field.packed:
+            return field
+        if field.packed not in self._fields:
+            file = self.file.with_suffix(f".{secrets.token_hex(4)}.npz")
+            with atomic_output(file, force=True) as temporary:
+                temporary.write_bytes(field.packed)
+            self._fields[field.packed] = file
+        return DenseField(self._fields[field.packed].name)
+
+    def _restored(self, field: DenseField) -> DenseField | None:
+        """Back into memory, since the slot's files go when the work is saved."""
+        if not field.path.startswith(self.file.stem):
+            return field
+        file = self.file.parent / field.path
+        try:
+            packed = file.read_bytes()
+        except OSError:
+            return None  # the features are still worth recovering
+        self._fields[packed] = file
+        return DenseField(packed=packed)
+
+    def _keep_fields(self, in_use: set[bytes]) -> None:
+        self._fields = {packed: file for packed, file in self._fields.items() if packed in in_use}
+        with suppress(OSError):
+            for file in set(self.file.parent.glob(f"{self.file.stem}.*.npz")):
+                if file not in self._fields.values():
+                    file.unlink()
+
+
+def _with_fields(project: Project, change: Callable[[DenseField], DenseField | None]) -> Project:
+    changed = (replace(own, field=own.field and change(own.field)) for own in project.transitions)
+    return replace(project, transitions=tuple(changed))
 
 
 @dataclass(frozen=True)
@@ -79,9 +124,7 @@ def newest_orphan() -> Orphan | None:
         slot = Slot(file)
         try:
             slot.claim()
-            document = json.loads(file.read_bytes())
-            project = msgspec.convert(document["project"], Project)
-            path = Path(document["path"]) if document["path"] else None
+            project, path = slot.read()
             return Orphan(slot, project, path, datetime.fromtimestamp(written))
         except (OSError, ValueError, KeyError, TypeError, msgspec.ValidationError):
             slot.release()

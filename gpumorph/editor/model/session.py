@@ -14,6 +14,7 @@ from msgspec.structs import replace
 from gpumorph.arrays import Floats, Size
 from gpumorph.editor.model import edits
 from gpumorph.editor.model.events import Pane
+from gpumorph.editor.model.found import FoundPoints
 from gpumorph.editor.model.handles import (
     FEATURES,
     GRID,
@@ -95,6 +96,7 @@ class Session:
         """Begin on another project, with no history."""
         self.history = History(project)
         self.timeline = Timeline()
+        self.found = FoundPoints()
         self.known_sizes = dict(sizes)  # by image path, for every image that undo can bring back
         self.path = path
         self.saved = project

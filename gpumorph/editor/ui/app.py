@@ -16,6 +16,7 @@ from gpumorph.editor.ui import layout, theme, widgets
 from gpumorph.editor.ui.dialogs import Dialogs
 from gpumorph.editor.ui.image_pane import ImagePane
 from gpumorph.editor.ui.imgui_host import ImguiHost
+from gpumorph.editor.ui.match_panel import draw_busy
 from gpumorph.editor.ui.menu_bar import draw_menu_bar
 from gpumorph.editor.ui.messages import Messages, warnings_shown
 from gpumorph.editor.ui.painter import Painter
@@ -119,6 +120,7 @@ class App:
             "frames": self.frames_drawn,
             "pointer": [pointer.x * units, pointer.y * units],
             "exporting": self.dialogs.export.is_running,
+            "matching": self.editor.matching.busy,
         }
 
     def close(self) -> None:
@@ -173,6 +175,7 @@ class App:
         if (x := widgets.splitter(areas.splitter)) is not None:
             self._split = min(max(x / areas.status.width, 0.3), 0.85)
         draw_status_bar(editor, areas.status, self.frame_seconds, self._renderer)
+        draw_busy(editor, areas.preview, self.command)
         self.dialogs.draw()
         while session.messages:
             message = session.messages.pop(0)

@@ -43,8 +43,11 @@ def rows(overlay: Overlay) -> Floats:
         lines.append(_tinted(strokes(layer.segments, line, color), layer.segment_groups))
         dots.append(_tinted(strokes(points, radius, color), layer.groups))
         rings = np.hstack([layer.stand_ins, layer.stand_ins])
+        lit = rings[layer.stand_ins_lit]
+        if len(rings) > _CROWDED:  # what was found for another pair of a sequence
+            rings = lit
         dots.append(strokes(rings, 5.0, theme.ERROR))
-        dots.append(strokes(rings[layer.stand_ins_lit], 5.5, theme.SELECTED))
+        dots.append(strokes(lit, 5.5, theme.SELECTED))
         dots.append(strokes(rings, 2.4, theme.WELL))
         raised += _emphasis(
             layer.segments, layer.segments_selected, layer.segments_hovered, line + 0.3

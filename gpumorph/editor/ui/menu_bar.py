@@ -9,12 +9,14 @@ from gpumorph.editor.model.commands import COMMANDS, MENUS
 from gpumorph.editor.model.editor import Editor
 from gpumorph.editor.ui import theme, widgets
 from gpumorph.editor.ui.layout import MENU_HEIGHT, Rect
+from gpumorph.editor.ui.match_panel import MATCH_LABEL
 
 MENUS_WIDTH = 270
 _STARTS_A_GROUP = frozenset(
-    ("open_a", "save", "quit", "select_all", "swap", "tool_add", "first", "previous_pair")
+    ("open_a", "save", "quit", "match", "select_all", "swap", "tool_add", "first", "previous_pair")
 )
 _TOOLBAR = (
+    {"match": MATCH_LABEL},
     {
         "tool_add": f"{icons.ICON_FA_PEN}  Add",
         "tool_select": f"{icons.ICON_FA_ARROW_POINTER}  Select",
@@ -73,7 +75,7 @@ def draw_menu_bar(editor: Editor, width: float, run: Callable[[str], None]) -> N
 def _draw_toolbar(editor: Editor, run: Callable[[str], None]) -> None:
     for group in _TOOLBAR:
         for name, label in group.items():
-            if command_button(editor, name, label):
+            if command_button(editor, name, label, lit=name == "match"):
                 run(name)
             imgui.same_line(0, 4)
         imgui.same_line(0, 22)

@@ -1,18 +1,23 @@
 """The method and its parameters, with controls made from the table of methods."""
 
+from collections.abc import Callable
+from typing import Any
+
 from imgui_bundle import imgui
 
 from gpumorph.editor.model.editor import Editor
 from gpumorph.editor.model.grids import AXES
 from gpumorph.editor.model.handles import GRID
+from gpumorph.editor.model.matching import AUTO
 from gpumorph.editor.ui import theme, widgets
 from gpumorph.methods import METHODS
 from gpumorph.methods.parameters import Choice, Number
 
-_AUTOMATIC = "automatic"
+Setter = Callable[[str, object], None]
+_BY_FEATURES = "by features"
 _METHODS = {
-    _AUTOMATIC: "A grid if there is one, a mesh for any points, else lines, else a dissolve.",
     **{name: method.summary for name, method in METHODS.items()},
+    _BY_FEATURES: "A grid if there is one, a mesh for any points, or else lines.",
 }
 _BORDERS = {"pinned": "The edge of the frame holds still.", "free": "The edge moves with the rest."}
 
@@ -20,9 +25,11 @@ _BORDERS = {"pinned": "The edge of the frame holds still.", "free": "The edge mo
 def draw_method(editor: Editor) -> None:
     settings = editor.settings
     method = settings.method
-    current = f"{method.name} (auto)" if settings.automatic else method.name
+    current = method.name
+    if settings.automatic and method.name != AUTO:
+        current += f" ({_BY_FEATURES})"
     if name := widgets.choice("method", current, _METHODS, method.summary):
-        settings.set_method(None if name == _AUTOMATIC else name)
+        editor.matching.choose(None if name == _BY_FEATURES else name)
     help = "Whether the edge of the frame is held still."
     if border := widgets.choice("border", settings.border, _BORDERS, help):
         settings.set_border(border)
@@ -31,17 +38,24 @@ def draw_method(editor: Editor) -> None:
 
 def draw_parameters(editor: Editor) -> None:
     settings = editor.settings
+    if settings.method.name == AUTO:
+        words = "Not matched yet. Press Match, whose tab has the options, or place features."
+        widgets.text(words, theme.MUTED, wrap=True)
+        return
     values = settings.values
     for parameter in settings.method.parameters:
-        value = values[parameter.name]
-        if not isinstance(parameter, Choice):
-            _draw_slider(editor, parameter, value)
-        elif option := widgets.choice(
-            parameter.name, value, dict.fromkeys(parameter.options, ""), parameter.help
-        ):
-            settings.set_parameter(parameter.name, option)
+        draw_parameter(editor, parameter, values[parameter.name], settings.set_parameter)
     if settings.method.name == GRID:
         _draw_grid(editor)
+
+
+def draw_parameter(editor: Editor, parameter: Number | Choice, value: Any, change: Setter) -> None:
+    if not isinstance(parameter, Choice):
+        _draw_slider(editor, parameter, value, change)
+    elif option := widgets.choice(
+        parameter.name, value, dict.fromkeys(parameter.options, ""), parameter.help
+    ):
+        change(parameter.name, option)
 
 
 def _draw_grid(editor: Editor) -> None:
@@ -65,7 +79,7 @@ def _draw_grid(editor: Editor) -> None:
         grids.delete()
 
 
-def _draw_slider(editor: Editor, parameter: Number, value: float) -> None:
+def _draw_slider(editor: Editor, parameter: Number, value: float, change: Setter) -> None:
     name = widgets.field(parameter.name, parameter.help)
     fine = "%.3f" if parameter.useful[0] else "%.5f"
     digits = "%.0f" if parameter.whole else fine if parameter.logarithmic else "%.2f"
@@ -77,9 +91,9 @@ def _draw_slider(editor: Editor, parameter: Number, value: float) -> None:
     if changed:
         # imgui holds single precision, whose stray digits would end up in the project file.
         value = round(value) if parameter.whole else float(f"{value:.6g}")
-        editor.settings.set_parameter(parameter.name, value)
+        change(parameter.name, value)
     if imgui.is_item_deactivated():
         editor.session.commit()
     if imgui.is_item_clicked(imgui.MouseButton_.right):
-        editor.settings.set_parameter(parameter.name, parameter.default)
+        change(parameter.name, parameter.default)
     widgets.tooltip(f"{parameter.help}\nCtrl+click to type a value, or right-click to reset it.")

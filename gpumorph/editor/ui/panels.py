@@ -11,6 +11,7 @@ from gpumorph.editor.ui.blending_panel import draw_blending_panel
 from gpumorph.editor.ui.images_panel import draw_image_list, draw_sequence
 from gpumorph.editor.ui.layout import Rect
 from gpumorph.editor.ui.mask_panel import draw_mask_panel
+from gpumorph.editor.ui.match_panel import draw_match_actions, draw_match_options
 from gpumorph.editor.ui.method_panel import draw_method, draw_parameters
 from gpumorph.editor.ui.timing_panel import draw_clock, draw_groups
 from gpumorph.editor.ui.views_panel import draw_geometry, draw_hidden, draw_regions
@@ -20,6 +21,7 @@ Column = Callable[[Editor], None]
 # A new panel costs one module and one row.
 PANELS: dict[str, tuple[Column, ...]] = {
     "Warp": (draw_method, draw_parameters),
+    "Match": (draw_match_actions, draw_match_options),
     "Timing": (draw_groups, partial(draw_clock, "shape"), partial(draw_clock, "color")),
     "Mask": (draw_mask_panel,),
     "Views": (draw_regions, draw_hidden, draw_geometry),

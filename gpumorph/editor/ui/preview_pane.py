@@ -22,8 +22,8 @@ _LONGEST_SIDE = 4096
 _REST = 0.3  # seconds that a drag may hold still before the preview sharpens
 _STEPS = (
     "1.  Open two images, or drop them on the window.",
-    "2.  Click to add points, and drag to draw lines.",
-    "3.  Drag each twin to its place in the other image.",
+    "2.  Press Match, or click to add points and drag for lines.",
+    "3.  Drag any twin to its place in the other image.",
     "4.  Press Space to play, and export when it looks right.",
 )
 
@@ -114,10 +114,14 @@ class PreviewPane:
 
     def _hint(self) -> str:
         first, view = self._editor.session.project.images[0], self._editor.session.view
+        if self._editor.matching.busy:
+            return ""
         if view != MORPH:
             return VIEWS[view]
-        if not (self._notes or first.points or first.lines or first.grid):
-            return "Click in an image to add a point, or drag to draw a line."
+        if self._editor.matching.awaited:
+            if first.points or first.lines or first.grid:
+                return "This pair is not matched yet. Press Match (M)."
+            return "Press Match (M), or click to add a point and drag to draw a line."
         return " ".join(self._notes)
 
     def _draw_views(self, width: float) -> None:

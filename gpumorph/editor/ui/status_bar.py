@@ -34,6 +34,8 @@ def _counts(editor: Editor) -> str:
     lines = len(first.lines) + sum(len(chain) - 1 for chain in session.project.polylines)
     counts = {"point": len(first.points), "line": lines}
     parts = [f"{count} {kind}{'' if count == 1 else 's'}" for kind, count in counts.items()]
+    if session.transition.field:
+        parts.append("a dense field")
     if session.selection:
         parts.append(f"{len(session.selection)} selected")
     if session.timeline.end > 1:

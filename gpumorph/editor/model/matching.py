@@ -1,0 +1,156 @@
+"""The Match command: a job in the background, whose result lands as one step."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from msgspec.structs import replace
+
+from gpumorph.editor.child import Outcome
+from gpumorph.editor.model import edits
+from gpumorph.editor.model.history import History
+from gpumorph.editor.model.session import Session
+from gpumorph.editor.model.settings import Settings
+from gpumorph.methods import check_choice, choice_in_force, pairs_to_match
+from gpumorph.project.document import MethodChoice, Project
+
+AUTO, DENSE = "auto", "dense"
+
+
+class Job(Protocol):
+    notes: list[str]
+    outcome: Outcome | None
+
+    def cancel(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    job: Job
+    method: str
+    pair: int
+    history: History  # another one means that another project has been opened
+    base: Project
+    kept_points: int
+
+
+class Matching:
+    def __init__(
+        self, session: Session, settings: Settings, start_job: Callable[[Project], Job]
+    ) -> None:
+        self._session, self._settings, self._start_job = session, settings, start_job
+        self._attempt: _Attempt | None = None
+        self._options: dict[str, object] = {}
+        self._chosen: dict[int, MethodChoice] = {}  # by `auto`, for each pair
+
+    @property
+    def busy(self) -> bool:
+        return self._attempt is not None
+
+    @property
+    def progress(self) -> str:
+        """The latest word from the job, such as that it is fetching the face models."""
+        return " ".join(self._attempt.job.notes[-1:]) if self._attempt else ""
+
+    @property
+    def awaited(self) -> bool:
+        """Whether the pair's method needs a match that it does not have."""
+        session = self._session
+        return session.ready and session.pair_index in pairs_to_match(session.project)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The choice of `auto`, with the parameters that the next match takes."""
+        stated = self._settings.choice
+        return {**(stated if stated["name"] == AUTO else {}), **self._options, "name": AUTO}
+
+    def set_option(self, name: str, value: object) -> None:
+        with self._session.reporting():
+            check_choice({"name": AUTO, name: value})
+            self._options[name] = value
+
+    def match(self) -> None:
+        """Look at the pictures afresh. Under a `dense` that a person chose, refine the features."""
+        choice, pair = self._settings.choice, self._session.pair_index
+        refines = choice["name"] == DENSE and self._chosen.get(pair) != choice
+        self._start(DENSE if refines else AUTO, pair)
+
+    def choose(self, name: str | None) -> None:
+        """Switch to a method, and match if it needs that."""
+        session = self._session
+        self.cancel()
+        self._chosen.pop(session.pair_index, None)
+        if name == AUTO or (name == DENSE and not session.transition.field):
+            self._start(name, session.pair_index)
+            return
+        self._settings.set_method(name)
+        if name and self.awaited:
+            self._start(name, session.pair_index)
+
+    def cancel(self) -> None:
+        attempt, self._attempt = self._attempt, None
+        if attempt:
+            attempt.job.cancel()
+
+    def remove_found_points(self) -> None:
+        session = self._session
+        project = session.found.removed(session.project)
+        if project is session.project:
+            session.tell("No point is left that Match has found since the project was opened.")
+        session.update(project, "Remove found points")
+
+    def remove_field(self) -> None:
+        session = self._session
+        session.begin("Remove dense field")
+        if self._settings.method.name == DENSE:
+            self._settings.set_method(None)
+        session.update_transition("Remove dense field", field=None)
+        session.commit()
+
+    def tick(self, may_land: bool) -> None:
+        """Take a finished job's result, or match again if the project has changed under it."""
+        session, attempt = self._session, self._attempt
+        if attempt is None:
+            return
+        if attempt.history is not session.history or attempt.pair + 2 > len(session.project.images):
+            self.cancel()
+        elif may_land and (outcome := attempt.job.outcome) is not None:
+            self._attempt = None
+            if outcome.failure:
+                session.tell(outcome.failure, "error")
+            elif session.project != attempt.base:
+                self._start(attempt.method, attempt.pair)
+            else:
+                self._land(attempt, outcome)
+
+    def _start(self, method: str, pair: int) -> None:
+        session = self._session
+        request = self._request(method, pair)
+        job, kept = self._start_job(request), len(request.images[0].points)
+        self._attempt = _Attempt(job, method, pair, session.history, session.project, kept)
+
+    def _request(self, method: str, pair: int) -> Project:
+        project, choice = self._session.project, {"name": method}
+        if method == AUTO:
+            project, choice = self._session.found.removed(project, pair), self.options
+            if self._options.get("align", "eyes") != "eyes":
+                images = tuple(replace(image, eyes=None) for image in project.images)
+                project = replace(project, images=images)
+        project = edits.with_transition(project, pair, method=choice, field=None)
+        if method == AUTO:  # the other pairs that wait for it take the same parameters
+            for other in pairs_to_match(project):
+                if choice_in_force(project, other) == {"name": AUTO}:
+                    project = edits.with_transition(project, other, method=choice)
+        return project
+
+    def _land(self, attempt: _Attempt, outcome: Outcome) -> None:
+        session = self._session
+        session.found.add(outcome.value, attempt.kept_points)
+        if attempt.method == AUTO:
+            self._chosen[attempt.pair] = choice_in_force(outcome.value, attempt.pair)
+        session.selection = frozenset()  # the numbers may now mean other points
+        session.update(outcome.value, "Match")
+        for note in attempt.job.notes:
+            session.tell(note)
+        for warning in outcome.warnings:
+            session.tell(warning, "warning")

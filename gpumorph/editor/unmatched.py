@@ -1,0 +1,11 @@
+"""The renderer of the preview, and of exports that must look like it."""
+
+from gpumorph.project.document import Project
+from gpumorph.renderer import Renderer
+
+
+class UnmatchedRenderer(Renderer):
+    """Never matches: a pair that still waits for a match follows the features that it has."""
+
+    def _matched(self, project: Project) -> Project:
+        return project
