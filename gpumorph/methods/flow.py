@@ -42,7 +42,8 @@ class Cells:
 
     def cuts(self) -> tuple[Flags, Flags]:
         """Depth edges: (h, w − 1) between columns and (h − 1, w) between rows."""
-        least = JUMP * self.step.max()
+        # What is equally near everywhere is one surface, however far it stretches.
+        least = JUMP * self.step.max() if np.ptp(self.nearness) else np.inf
         across, down = (_size(np.diff(self.offsets, axis=axis)) > least for axis in (1, 0))
         return across, down
 
