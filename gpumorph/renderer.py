@@ -67,7 +67,7 @@ class Renderer:
 
     @property
     def project(self) -> Project:
-        """With what was matched automatically. Set it to render another. Shared pictures stay loaded."""
+        """With any automatic matches. Set it to render another; shared pictures stay loaded."""
         return self._stage.project
 
     @project.setter

@@ -1,4 +1,4 @@
-"""The method `auto`: look at the pictures, choose a method, and put what was found in the project."""
+"""The method `auto`: look at the pictures, choose a method, and record what was found."""
 
 import logging
 from collections.abc import Sequence
@@ -78,7 +78,7 @@ def _match_pair(project: Project, album: Album, pair: int) -> Match:
 
     match = _look(project, album, pair)
     found = yield_to(placed, match.points, album.canvas)
-    # Neither a plane nor a stored field can bend to a placed feature by taking it as one more point.
+    # A plane or a stored field would not bend to a placed feature as to one more point.
     if (wants_dense and match.method != "dense") or (len(placed) and _is_rigid(match)):
         flow = dense_flow(first, second, np.concatenate([placed, found]))
         return Match("dense", match.finding, flow=flow, hint=match.hint)

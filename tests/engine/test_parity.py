@@ -18,7 +18,7 @@ pytestmark = pytest.mark.parametrize("device", ["egl", "osmesa"])
 
 
 def test_every_method_has_an_example(device):
-    assert {project.method["name"] for project in EXAMPLES.values()} == set(METHODS)
+    assert {project.method["name"] for project in EXAMPLES.values()} == set(METHODS) - {"auto"}
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

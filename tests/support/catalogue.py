@@ -1,12 +1,30 @@
 """A small project for every method and each of its kinds. The parity tests loop over them."""
 
-from support.scenes import project_of, random_lines, random_points
+import numpy as np
+from msgspec.structs import replace
+
+from gpumorph.io.field_file import pack
+from gpumorph.methods.flow import Flow, Motion
+from gpumorph.project.document import Transition
+from support.scenes import SIZE, identity, project_of, random_lines, random_points
 from support.viewpoints import BASELINES, dome, view_project
 
 LINES = random_lines(7)
 POINTS = random_points(12, motion=0.025)
 
+
+def _swelling():
+    offsets = 3 * np.sin(identity() / 30).astype(np.float32)
+    seen = np.ones(offsets.shape[:2], bool)
+    flow = Flow(Motion(offsets, seen=seen), Motion(-offsets, seen=seen))
+    return replace(
+        project_of("dense"), transitions=(Transition(field=pack(flow, (SIZE, SIZE), SIZE)),)
+    )
+
+
+# `auto` has no example, since it only ever chooses one of these.
 EXAMPLES = {
+    "dense": _swelling(),
     "dissolve": project_of("dissolve"),
     "lines": project_of("lines", lines=LINES),
     "lines rigid pinned": project_of("lines", None, LINES, "pinned", interpolation="rigid"),
