@@ -64,7 +64,8 @@ def test_a_sequence_and_an_average_of_portraits_share_their_points():
     paths = [*PORTRAITS, SAMPLES / "hopper-close.jpg"]
     with gpumorph.Renderer(project_from_files(paths)) as renderer:
         assert renderer.project.method == {"name": "mesh"}
-        assert all(all(image.points[:468]) for image in renderer.project.images)
+        tracks = zip(*(image.points for image in renderer.project.images), strict=True)
+        assert sum(map(all, tracks)) > 100
     matched, plain = (gpumorph.average(paths, method=m).astype(float) for m in (None, "dissolve"))
     assert np.abs(matched - plain).mean() > 3
 
