@@ -79,6 +79,16 @@ def test_a_corrected_point_is_kept_as_placed(user):
     assert user.points == corrected
 
 
+def test_found_points_give_way_to_a_drag_and_placed_ones_do_not(user):
+    user.match()
+    user.click((60, 60))
+    placed = user.points[1][2]
+    user.drag((25, 20), (135, 70), pane=Pane.B)
+    dragged, neighbour, still = user.points[1]
+    assert neighbour[0] > dragged[0] == pytest.approx(135)
+    assert still == placed
+
+
 def test_points_found_for_a_replaced_picture_do_not_guide_the_next_match(user, tmp_path):
     user.match()
     user.files.drop([picture(tmp_path, "other.png", (400, 200))], Pane.B)

@@ -6,18 +6,26 @@ from gpumorph.arrays import Floats
 from gpumorph.editor.model import edits
 from gpumorph.editor.model.events import Pane
 from gpumorph.editor.model.handles import (
+    KINDS,
     LINE_END,
     POINT,
     Handle,
     Handles,
+    as_point,
     in_box,
     nearest_handle,
+    numbers,
     position_of,
     shifted,
     with_joined,
 )
 from gpumorph.editor.model.session import Session
-from gpumorph.project.document import Point
+from gpumorph.geometry.corrections import corrections
+from gpumorph.methods import choice_in_force
+from gpumorph.project.document import Image, Point
+
+# These fit one geometry to all the points, so each must stay where it was measured.
+_FITTED_METHODS = ("view", "planes")
 
 
 class Drag:
@@ -80,7 +88,10 @@ class Box(Drag):
 
 
 class Move(Drag):
-    """Move what is under the pointer, with the rest of the selection if it is part of it."""
+    """Move what is under the pointer, with the rest of the selection if it is part of it.
+
+    Found points nearby give way, since a point dragged across its neighbours would fold the warp.
+    """
 
     def __init__(self, session: Session, pane: Pane, position: Point, under: Handles) -> None:
         super().__init__(session, pane, position)
@@ -92,6 +103,11 @@ class Move(Drag):
         places = np.array([position_of(self.before.images[self.index], h) for h in under])
         self._grip = places[0] if (places == places[0]).all() else self.start
         self.focus = self._grip
+        self._yielding: list[int] = []
+        pair = session.pair_index
+        if session.ready and choice_in_force(self.before, pair)["name"] not in _FITTED_METHODS:
+            found = session.found.numbers(session.project, pair)
+            self._yielding = sorted(found.difference(numbers(self._moving, POINT)))
 
     def click(self) -> None:
         self.session.selection = self._under
@@ -101,7 +117,24 @@ class Move(Drag):
         shift = self.viewport.to_image(position) - self.start
         self.focus = self._grip + shift
         image = shifted(self.before.images[self.index], self._moving, shift)
-        self.session.update(edits.with_image(self.before, self.index, image))
+        self.session.update(edits.with_image(self.before, self.index, self._towed(image, shift)))
+
+    def finish(self) -> None:
+        self.session.found.add(self.session.project, set(self._yielding))
+        super().finish()
+
+    def _towed(self, image: Image, shift: Floats) -> Image:
+        positions = KINDS[POINT].positions(self.before.images[self.index])
+        anchors = positions[numbers(self._moving, POINT)]
+        anchors = anchors[np.isfinite(anchors).all(axis=1)]
+        if not (self._yielding and len(anchors) and shift.any()):
+            return image
+        shifts = np.broadcast_to(shift, anchors.shape)
+        # With no diagonal the reach is the least that avoids a fold, so a small fix stays local.
+        pulls = corrections(anchors, shifts, positions[self._yielding], diagonal=0)
+        pulled = zip(self._yielding, pulls, strict=True)
+        moved = {n: as_point(positions[n] + pull) for n, pull in pulled if pull.any()}
+        return KINDS[POINT].move(image, moved)
 
 
 class Draw(Drag):

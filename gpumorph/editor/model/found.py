@@ -1,6 +1,6 @@
 """Which points the matcher found, as against those that a person placed or corrected."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from gpumorph.editor.model import edits
 from gpumorph.editor.model.handles import POINT, Handle
@@ -15,8 +15,11 @@ class FoundPoints:
     def __init__(self) -> None:
         self._known: set[Twins] = set()
 
-    def add(self, project: Project, first_number: int) -> None:
-        self._known.update(twins for _, n, twins in _every_twin(project) if n >= first_number)
+    def add(self, project: Project, numbers: Container[int]) -> None:
+        self._known.update(twins for _, n, twins in _every_twin(project) if n in numbers)
+
+    def numbers(self, project: Project, pair: int) -> set[int]:
+        return {n for own, n, twins in _every_twin(project) if own == pair and twins in self._known}
 
     def follow(self, before: Project, after: Project) -> None:
         """Keep track when another picture takes an image's points over, at its own scale."""

@@ -145,7 +145,9 @@ class Matching:
 
     def _land(self, attempt: _Attempt, outcome: Outcome) -> None:
         session = self._session
-        session.found.add(outcome.value, attempt.kept_points)
+        session.found.add(
+            outcome.value, range(attempt.kept_points, len(outcome.value.images[0].points))
+        )
         if attempt.method == AUTO:
             self._chosen[attempt.pair] = choice_in_force(outcome.value, attempt.pair)
         session.selection = frozenset()  # the numbers may now mean other points

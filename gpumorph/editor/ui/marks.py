@@ -10,6 +10,7 @@ from gpumorph.editor.ui import theme
 _COLORS = {POINT: theme.POINT, LINE_END: theme.LINE, GRID: theme.GRID}
 _CROWDED = 80  # handles; a whole face template needs smaller marks, or it hides the face
 _DENSE_GRID = 400
+_ELBOW_ROOM = 8  # screen points a side for each handle, below which the dots shrink further
 
 
 def strokes(segments: Floats, radius: float, color: theme.Color) -> Floats:
@@ -24,6 +25,8 @@ def rows(overlay: Overlay) -> Floats:
     """Segments first, then dots, and what is selected or hovered on top of both."""
     crowded = sum(len(layer.points) for layer in overlay.layers.values() if layer.active) > _CROWDED
     dot, line = (1.5, 0.45) if crowded else (3.2, 0.9)
+    if crowded and POINT in overlay.layers and _is_packed(overlay.layers[POINT].points):
+        dot = 0.8
     behind, lines, dots = [], [], []
     if overlay.splines is not None:
         dense = len(overlay.layers[GRID].points) > _DENSE_GRID
@@ -61,6 +64,13 @@ def rows(overlay: Overlay) -> Floats:
         corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]])
         raised.append(strokes(np.hstack([corners, np.roll(corners, 1, 0)]), 0.5, theme.HOVERED))
     return np.concatenate(behind + lines + dots + raised)
+
+
+def _is_packed(points: Floats) -> bool:
+    if len(points) <= _CROWDED:
+        return False
+    low, high = np.percentile(points, (25, 75), axis=0)  # a box around about a quarter of them
+    return bool(np.prod(high - low) < len(points) / 4 * _ELBOW_ROOM**2)
 
 
 def _tinted(rows: Floats, groups: Indices) -> Floats:
