@@ -30,6 +30,7 @@ bench: opengl
 # Needs the photographs that docs/quality.md lists, in GPUMORPH_TEST_DATA.
 quality: opengl
 	$(BIN)/python -m benchmarks.quality
+	$(BIN)/python -m benchmarks.faces
 
 # Renders from a built wheel and from a git URL, each installed outside the checkout.
 check-install: opengl

@@ -22,6 +22,7 @@ TURNS = (60, -60, 120, -120, 180)  # degrees; the detector copes with what lies 
 TILINGS = (2, 4)  # tiles along the longer side, before overlapping
 PROPOSED = 0.0  # the detector's least score, as a logit
 CONFIRMED = 5.0  # the landmark model's
+JITTERS = tuple(product((0.9, 1.0, 1.1), (-0.1, 0.1)))  # scales, and turns in radians
 
 # The centres of the detector's anchors: a 16² grid of 2, then an 8² grid of 6.
 ANCHORS = np.concatenate(
@@ -105,8 +106,7 @@ def _confirm(pyramid: Pyramid, window: Floats) -> Floats | None:
             return None
         window = _window_around(landmarks)
     # The model's noise, a pixel of its input, averages out over slightly different windows.
-    nudges = 0.03 * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
-    windows = (window @ similarity(nudge, np.array([1.0, 0])) for nudge in nudges)
+    windows = (window @ similarity(np.zeros(2), np.array(across)) for across in JITTERS)
     return np.asarray(np.mean([landmarks, *(_measure(pyramid, w)[0] for w in windows)], axis=0))
 
 

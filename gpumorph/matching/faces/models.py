@@ -1,16 +1,16 @@
 """MediaPipe's two face models: where they are kept, and how they are fetched on first use."""
 
 import hashlib
-import importlib.util
 import logging
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
 import zipfile
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path, PurePosixPath
+from shutil import which
 
 from filelock import FileLock
 from platformdirs import user_cache_path
@@ -115,9 +115,9 @@ def _fetch(folder: Path) -> None:
 
 def _pip(scratch: Path) -> list[str]:
     """Environments made by uv or pipx have no pip of their own."""
-    if importlib.util.find_spec("pip"):
+    if find_spec("pip"):
         return [sys.executable, "-m", "pip"]
-    if program := shutil.which("pip3") or shutil.which("pip"):
+    if program := which("pip3") or which("pip"):
         return [program]
     _run([sys.executable, "-m", "venv", str(scratch / "venv")])  # Python bundles a pip
     return [str(scratch / "venv" / ("Scripts" if os.name == "nt" else "bin") / "pip")]

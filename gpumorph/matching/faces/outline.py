@@ -18,9 +18,9 @@ SNAP = np.linspace(-0.04, 0.04, 17)  # where to look for the true edge, across t
 LEAST_CONTRAST = 3.0  # in CIELAB, across a real edge
 LEAST_POINTS = 10
 # What a difference in direction, or in being skin, costs beside one in position.
-DIRECTION_WEIGHT = 0.1
-SKIN_WEIGHT = 0.1
-STRETCH_COST = 0.05
+DIRECTION_WEIGHT = 0.2
+SKIN_WEIGHT = 0.3
+STRETCH_COST = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +79,7 @@ def _snapped(
     doubt = (contrast.max(axis=1) < LEAST_CONTRAST) | ~in_picture(points)
     # A silhouette that only the seeds stopped has leaked into the background, or is cut short.
     leaked = (remoteness(chain) > 0.95) & in_picture(chain) & (chain[:, 1] > -0.7)
-    if leaked.any():
-        doubt[:] = True
+    doubt |= leaked.any()
     likeness = sample(skin, (points - 0.04 * outwards)[None])[0]
     return Outline(points, smoothed(likeness, 1), smoothed(doubt.astype(float), 2) < 0.25)
 

@@ -38,7 +38,7 @@ def silhouette(window: Pixels, oval: Floats) -> Flags:
 def remoteness(positions: Floats) -> Floats:
     """Above 1 at positions, in head units, which are taken for background without looking."""
     x, y = np.moveaxis(positions, -1, 0)
-    return np.asarray(np.hypot(x / 1.1, (y + 0.05) / 1.25) * (y < 0.6))
+    return np.asarray(np.hypot(x / 1.3, (y + 0.1) / 1.25) * (y < 0.6))
 
 
 def _seeds(oval: Floats) -> Pixels:
