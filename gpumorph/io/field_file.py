@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from gpumorph.arrays import Size
 from gpumorph.errors import InputError
 from gpumorph.io.atomic import atomic_output
-from gpumorph.methods.flow import Flow, Motion
+from gpumorph.methods.flow import Flow, Halfway, Motion
 from gpumorph.project.document import DenseField, Project
 from gpumorph.project.validation import MAX_COORDINATE
 
@@ -29,6 +29,9 @@ def pack(flow: Flow, sizes: tuple[Size, Size], canvas: Size) -> DenseField:
             arrays[f"{name}_nearness"] = motion.nearness.astype("<f4")
         if motion.seen is not None:
             arrays[f"{name}_seen"] = motion.seen
+    if halfway := flow.halfway:
+        layers = np.dstack([halfway.offsets, halfway.nearness, halfway.visibility])
+        arrays["halfway"] = (np.rint(layers * STEPS_A_PIXEL) / STEPS_A_PIXEL).astype("<f4")
     packed = io.BytesIO()
     np.savez(packed, allow_pickle=False, **arrays)
     return DenseField(packed=packed.getvalue())
@@ -46,13 +49,21 @@ def read_field(field: DenseField, sizes: tuple[Size, Size], canvas: Size) -> Flo
                 for member in archive.namelist()
             }
         forward, backward = (_motion(arrays, direction) for direction in _DIRECTIONS)
+        halfway = _halfway(arrays["halfway"]) if "halfway" in arrays else None
         made_for = arrays["sizes"].tolist()
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{name} cannot be read as a dense field: {cause}. {cure}") from error
     if made_for != [list(size) for size in (*sizes, canvas)]:
         raise InputError(f"{name} was made for images or a canvas of another size. {cure}")
-    return Flow(forward, backward)
+    return Flow(forward, backward, halfway)
+
+
+def _halfway(layers: np.ndarray) -> Halfway:
+    layers = layers.astype(np.float32)
+    if layers.shape[2:] != (5,) or not np.abs(layers).max() <= MAX_COORDINATE:
+        raise ValueError("its halfway field is damaged")
+    return Halfway(layers[..., :2], layers[..., 2], layers[..., 3:])
 
 
 def _motion(arrays: dict[str, np.ndarray], name: str) -> Motion:

@@ -1,21 +1,25 @@
 """A correspondence for every pixel of two photos, and how far one can be believed."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
 from gpumorph.arrays import Floats, Pixels
+from gpumorph.geometry.plane import lerp
 from gpumorph.matching.dense_grid import Grid, blurred, grey, pulled, round_trip, stays_inside
 from gpumorph.matching.dense_guide import freedom, gentle_residual, guide_fields
+from gpumorph.matching.dense_halfway import halfway_layers, halfway_offsets, is_blocky, steadied
 from gpumorph.matching.dense_occlusion import Layers, with_occlusion
 from gpumorph.matching.dense_search import inverse_search, search_both_ways
 from gpumorph.matching.photo import Photo
-from gpumorph.methods.flow import Flow
+from gpumorph.methods.flow import Flow, Halfway
 
 MOST_CELLS = 500_000  # bounds the time, whatever the size of the photos
 JUDGING_CELLS = 150_000
 WORST_DIFFERENCE = 40.0  # levels: beyond it a pixel is simply unmatched
 WORST_MISS = 3.0  # cells, of a round trip
-RELATED = 0.4  # the share of the detail that must be found again
+RELATED = 0.15  # the share of the detail that must be found again
 SAME_SUBJECT = 0.6  # the same, for a guided match to be refined freely
 DETAIL = 2.0  # levels of local contrast, below which there is only noise
 
@@ -27,31 +31,46 @@ def dense_flow(first: Photo, second: Photo, guide: Floats | None = None) -> Flow
     """
     grid = Grid.over(first.canvas, MOST_CELLS)
     pictures = [grid.picture(first), grid.picture(second)]
+    halfway = None
     if guide is None or not len(guide):
-        layers = with_occlusion(pictures, search_both_ways(*pictures))
+        layers, halfway = _free_match(pictures)
     else:
-        layers = _guided(pictures, grid.from_canvas(guide))
-    return Flow(grid.motion(first, *layers[0]), grid.motion(second, *layers[1]))
+        guide = grid.from_canvas(guide)
+        *fields, middle = guide_fields(guide, grid.size)
+        free = [freedom(lerp(guide[:, 0], guide[:, 1], t), grid.size) for t in (0, 1, 0.5)]
+        warped = pulled(pictures[1], fields[0])
+        if _same_subject(pictures[0], warped, fields[0]):
+            layers, halfway = _free_match(pictures, fields)
+            halfway = lerp(middle, halfway, free[2])
+            layers = [
+                layer._replace(offsets=lerp(fields[side], layer.offsets, free[side]))
+                for side, layer in enumerate(layers)
+            ]
+        else:
+            layers = _one_surface(fields, gentle_residual(pictures[0], warped, free[0]))
+    flow = Flow(grid.motion(first, *layers[0]), grid.motion(second, *layers[1]))
+    if halfway is None:
+        return flow
+    offsets = (halfway * grid.step).astype(np.float32)
+    return replace(flow, halfway=Halfway(offsets, *halfway_layers(pictures, layers, halfway)))
 
 
-def _guided(pictures: list[Pixels], guide: Floats) -> list[Layers]:
-    size = pictures[0].shape[1], pictures[0].shape[0]
-    fields = guide_fields(guide, size)
-    free = [freedom(guide[:, side], size) for side in (0, 1)]
-    warped = [pulled(pictures[1 - side], fields[side]) for side in (0, 1)]
-    if _same_subject(pictures[0], warped[0], fields[0]):
-        found = with_occlusion(pictures, search_both_ways(pictures[0], pictures[1], fields))
-        return [
-            Layers(field + loose * (offsets - field), nearness, seen | (loose[..., 0] == 0))
-            for (offsets, nearness, seen), field, loose in zip(found, fields, free, strict=True)
-        ]
-    residual = gentle_residual(pictures[0], warped[0], free[0])
+def _free_match(
+    pictures: list[Pixels], guesses: list[Floats] | None = None
+) -> tuple[list[Layers], Floats]:
+    found = search_both_ways(pictures[0], pictures[1], guesses)
+    layers = with_occlusion(pictures, found.sharp)
+    halfway = halfway_offsets(pictures, [*found, [layer.offsets for layer in layers]])
+    return layers, steadied(halfway) if all(map(is_blocky, pictures)) else halfway
+
+
+def _one_surface(fields: list[Floats], residual: Floats) -> list[Layers]:
     undone = -residual
     for _ in range(5):
         undone = -pulled(residual, undone)
     forward = residual + pulled(fields[0], residual)
     backward = fields[1] + pulled(undone, fields[1])
-    level = np.zeros(size[::-1], np.float32)
+    level = np.zeros(residual.shape[:2], np.float32)
     return [Layers(offsets, level, level == 0) for offsets in (forward, backward)]
 
 

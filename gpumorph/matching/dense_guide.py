@@ -6,7 +6,7 @@ from scipy.interpolate import RBFInterpolator
 from scipy.spatial import Delaunay, KDTree
 
 from gpumorph.arrays import Floats, Pixels, Size
-from gpumorph.geometry.plane import fit_determined, homogeneous, transform
+from gpumorph.geometry.plane import fit_determined, homogeneous, lerp, transform
 from gpumorph.geometry.triangles import cluster_means, clusters, signed_areas
 from gpumorph.matching.dense_grid import blurred, centres, magnitudes, pulled, resized
 from gpumorph.matching.dense_search import inverse_search, spread
@@ -21,13 +21,13 @@ STEEPEST = 0.4  # slope of a gentle residual; it would fold at 1
 
 
 def guide_fields(guide: Floats, size: Size) -> list[Floats]:
-    """Offsets both ways through one mesh on the (N, 2, 2) points, so each undoes the other."""
+    """Forward, backward and halfway offsets through one mesh on the (N, 2, 2) points."""
     guide = cluster_means(guide, clusters(guide.mean(axis=1), 1e-3))
     ends = np.concatenate([guide, _surroundings(guide, size)])
     triangles = Delaunay(ends.mean(axis=1)).simplices
     fields = []
-    for side in (0, 1):
-        own, travel = ends[:, side], ends[:, 1 - side] - ends[:, side]
+    for t, sign in ((0, 1), (1, -1), (0.5, 1)):
+        own, travel = lerp(ends[:, 0], ends[:, 1], t), sign * (ends[:, 1] - ends[:, 0])
         areas = np.abs(signed_areas(own, triangles))
         drawn = triangles[np.argsort(-areas, kind="stable")[: np.count_nonzero(areas > 1e-3)]]
         label = np.full(size[::-1], -1, np.int32)

@@ -7,6 +7,7 @@ surface by a guided filter (Hosni et al. 2013).
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -14,6 +15,7 @@ from scipy import ndimage
 
 from gpumorph.arrays import Flags, Floats, Pixels
 from gpumorph.matching.dense_grid import (
+    blurred,
     centres,
     grey,
     pulled,
@@ -26,6 +28,7 @@ WINDOW = (9, 9)
 FLATNESS = 50.0  # variance of grey below which a window is one surface
 WORST = 20  # differences beyond this are equally wrong
 MARGIN = 0.3  # of cost, by which a proposal must win
+STRAYS, STRAY, STRAY_REACH = 8, 5, 40  # how many a round, their radius, and how far they may go
 MOST_KEYPOINTS = 2000
 RATIO = 0.8  # a keypoint's best match must be this much closer than its second best
 
@@ -38,9 +41,14 @@ def inverse_search(first: Pixels, second: Pixels, patch: int = 8) -> Floats:
     return np.asarray(search.calc(grey(first), grey(second), None), np.float32)  # type: ignore[call-overload]
 
 
-def search_both_ways(
-    first: Pixels, second: Pixels, guesses: list[Floats] | None = None
-) -> list[Floats]:
+class Found(NamedTuple):
+    """Each is the forward flow and the backward one."""
+
+    smooth: list[Floats]  # by inverse search alone
+    sharp: list[Floats]
+
+
+def search_both_ways(first: Pixels, second: Pixels, guesses: list[Floats] | None = None) -> Found:
     """With `guesses`, inverse search has only to find what they leave."""
     height, width = first.shape[:2]
     ways = ((first, second), (second, first))
@@ -53,7 +61,7 @@ def search_both_ways(
         half = (width // 2, height // 2)
         a, b = (cv2.resize(p, half, interpolation=cv2.INTER_AREA) for p in (first, second))
         coarse = search_both_ways(a, b, guesses and [resized(guess, half) for guess in guesses])
-        proposals = [resized(flow, (width, height)) for flow in coarse]
+        proposals = [resized(flow, (width, height)) for flow in coarse.sharp]
         rounds = [NEAR]
     else:
         proposals, rounds = _from_keypoints(first, second, flows), [FAR, FAR]
@@ -65,7 +73,10 @@ def search_both_ways(
             judge.consider(judges[1 - side].reversed())
             for proposal in _neighbours(judge, distances):
                 judge.consider(proposal)
-    return [_polished(*way, judge.best) for way, judge in zip(ways, judges, strict=True)]
+            if distances is FAR:
+                for proposal in _strays(*ways[side], judge):
+                    judge.consider(proposal)
+    return Found(flows, [_polished(*ways[side], judges[side].best) for side in (0, 1)])
 
 
 def _beyond(first: Pixels, second: Pixels, guess: Floats) -> Floats:
@@ -92,16 +103,8 @@ class Judge:
         cv2.copyTo(cost, wins, self._cost)
 
     def reversed(self) -> Floats:
-        """A proposal for the other picture. Where offsets collide, the best match is kept."""
-        height, width = self._cost.shape
-        landing = np.rint(centres((height, width)) + self.best).astype(int)
-        index = landing[..., 1].clip(0, height - 1) * width + landing[..., 0].clip(0, width - 1)
-        least = np.full(height * width, np.inf, np.float32)
-        np.minimum.at(least, index.ravel(), self._cost.ravel())
-        wins = self._cost == least[index]
-        offsets = np.zeros_like(self.best)
-        offsets.reshape(-1, 2)[index[wins]] = -self.best[wins]
-        return spread(offsets, np.isfinite(least).reshape(height, width))
+        """A proposal for the other picture."""
+        return -splatted(self.best, self._cost, 1)
 
     def _cost_of(self, offsets: Floats) -> Floats:
         gaps = cv2.absdiff(self._own, pulled(self._other, offsets))
@@ -120,7 +123,21 @@ def _described(picture: Pixels) -> Pixels:
     return np.dstack([picture, detail])
 
 
-def spread(values: Floats, known: Flags) -> Floats:
+def splatted(offsets: Floats, cost: Floats, t: float) -> Floats:
+    """Each offset carried a share t of its own way. Where they collide, the best match is kept."""
+    height, width = cost.shape
+    landing = np.rint(centres((height, width)) + t * offsets).astype(int)
+    index = landing[..., 1].clip(0, height - 1) * width + landing[..., 0].clip(0, width - 1)
+    least = np.full(height * width, np.inf, np.float32)
+    np.minimum.at(least, index.ravel(), cost.ravel())
+    winners = np.flatnonzero(cost == least[index])
+    source = np.zeros(height * width, int)
+    np.maximum.at(source, index.ravel()[winners], winners)
+    source = spread(source.reshape(height, width), np.isfinite(least).reshape(height, width))
+    return np.asarray(offsets.reshape(-1, 2).take(source, axis=0))
+
+
+def spread(values: Pixels, known: Flags) -> Pixels:
     """Every cell takes the value of the nearest known one."""
     if not known.any():
         return values
@@ -134,6 +151,25 @@ def _neighbours(judge: Judge, distances: tuple[int, ...]) -> Iterator[Floats]:
         for x, y in ((0, d), (2 * d, d), (d, 0), (d, 2 * d)):
             padded = cv2.copyMakeBorder(judge.best, d, d, d, d, cv2.BORDER_REPLICATE)
             yield np.asarray(padded[y : y + height, x : x + width], np.float32)
+
+
+def _strays(first: Pixels, second: Pixels, judge: Judge) -> Iterator[Floats]:
+    """Search afresh for the worst matched spots: a small, fast thing vanishes from a pyramid."""
+    gaps = cv2.absdiff(first, pulled(second, judge.best)).astype(np.float32)
+    badness = blurred(cv2.transform(gaps**2, np.ones((1, 3), np.float32)), STRAY / 2)
+    ours, theirs = (
+        cv2.copyMakeBorder(picture, *[margin] * 4, cv2.BORDER_REPLICATE)
+        for picture, margin in ((first, STRAY), (second, STRAY + STRAY_REACH))
+    )
+    patch, area = 2 * STRAY + 1, 2 * (STRAY + STRAY_REACH) + 1
+    for _ in range(STRAYS):
+        x, y = cv2.minMaxLoc(badness)[3]
+        cv2.circle(badness, (x, y), 2 * STRAY, 0, -1)
+        costs = cv2.matchTemplate(
+            theirs[y : y + area, x : x + area], ours[y : y + patch, x : x + patch], cv2.TM_SQDIFF
+        )
+        offset = np.subtract(cv2.minMaxLoc(costs)[2], STRAY_REACH)
+        yield np.asarray(cv2.circle(judge.best.copy(), (x, y), 3 * STRAY, offset.tolist(), -1))
 
 
 def _from_keypoints(first: Pixels, second: Pixels, flows: list[Floats]) -> list[Floats]:

@@ -23,11 +23,22 @@ class Motion:
 
 
 @dataclass(frozen=True, eq=False)
+class Halfway:
+    """The correspondence as one unbroken surface. The arrays span the canvas at t = 0.5."""
+
+    offsets: Floats  # (h, w, 2), in canvas pixels: the second image's position minus the first's
+    nearness: Floats  # (h, w)
+    visibility: Floats  # (h, w, 2): from 0 to 1 in each image
+
+
+@dataclass(frozen=True, eq=False)
 class Flow:
     """Equal only to itself, so that what is made from it can be cached by identity."""
 
     forward: Motion  # on the first image
     backward: Motion  # on the second
+    # Drawn instead, if given. Where outlines are uncertain, a stretch shows less than a cut.
+    halfway: Halfway | None = None
 
 
 @dataclass(frozen=True)

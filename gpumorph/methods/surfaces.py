@@ -15,7 +15,7 @@ from scipy import ndimage
 from gpumorph.arrays import Flags, Floats, Indices, Size
 from gpumorph.geometry.framing import frame_outline
 from gpumorph.geometry.triangles import signed_areas
-from gpumorph.methods.flow import Cells, Flow, cross_check, make_cells
+from gpumorph.methods.flow import Cells, Flow, Halfway, cross_check, make_cells
 from gpumorph.methods.sheet import Sheet, make_sheet
 from gpumorph.methods.warp import Mesh
 
@@ -90,6 +90,8 @@ def surfaces_of(flow: Flow, sizes: tuple[Size, Size], canvas: Size) -> Surfaces:
 
 
 def _build(flow: Flow, sizes: tuple[Size, Size], canvas: Size) -> Surfaces:
+    if flow.halfway:
+        return _unbroken(flow.halfway, canvas)
     own, other = _affordable_cells(flow, sizes, canvas)
     hidden, _ = cross_check(own, other)
     first = make_sheet(own, hidden)
@@ -108,6 +110,23 @@ def _build(flow: Flow, sizes: tuple[Size, Size], canvas: Size) -> Surfaces:
     return _joined(
         [*fronts, _seams(first, fronts[0]), _rim(first, fronts[0], canvas), _backdrop(canvas)]
     )
+
+
+def _unbroken(halfway: Halfway, canvas: Size) -> Surfaces:
+    """One sheet with no cuts, which stretches and folds on the way to either image."""
+    step = np.divide(canvas, halfway.nearness.shape[::-1])
+    cells = Cells(halfway.offsets, np.zeros_like(halfway.nearness), None, np.full(2, -0.5), step)
+    sheet = make_sheet(cells, halfway.visibility.min(axis=2) < 0.5)
+    where = ((sheet.positions + 0.5) / step - 0.5).T[::-1]
+    nearness, *visibility = (
+        ndimage.map_coordinates(layer, where, order=1, mode="nearest")
+        for layer in (halfway.nearness, *np.moveaxis(halfway.visibility, 2, 0))
+    )
+    sheet = replace(sheet, nearness=1 + (nearness - nearness.min()) / (np.ptp(nearness) or 1))
+    ends = sheet.positions[:, None] + sheet.offsets[:, None] * np.array([[-0.5], [0.5]])
+    seen = np.stack(visibility, axis=1)
+    front = Surfaces(ends, sheet.triangles, seen, sheet.nearness, sheet.triangles[:0], 0 * ends)
+    return _joined([front, _rim(sheet, front, canvas), _backdrop(canvas)])
 
 
 def _affordable_cells(flow: Flow, sizes: tuple[Size, Size], canvas: Size) -> tuple[Cells, Cells]:
