@@ -44,15 +44,15 @@ class Album:
         """The face that the method's `face` chooses, counting from the largest."""
         if not self._has_models:
             return None
+        rank, name = self._rank(index), os.path.basename(self._project.images[index].path)
         try:
-            faces = self._remembered(index, "faces", lambda: find_faces(self.photo(index)))
+            faces = self._remembered(index, rank, lambda: find_faces(self.photo(index), rank))
         except ModelsUnavailable as error:
             warnings.warn(f"Not looking for faces. {error}", MorphWarning, stacklevel=2)
             self._has_models = False
             return None
         if len(faces) < 2:
             return faces[0] if faces else None
-        rank, name = self._rank(index), os.path.basename(self._project.images[index].path)
         if rank > len(faces):
             raise FeatureError(f"{name} has {len(faces)} faces, so there is no face {rank}.")
         self._own_findings.get(_say_which, name, len(faces), rank)
@@ -84,5 +84,5 @@ class Album:
 
 
 def _say_which(name: str, count: int, rank: int) -> None:
-    message = "%s has %d faces. Using number %d by size; the parameter 'face' chooses."
+    message = "%s has %d faces or more. Using number %d by size; the parameter 'face' chooses."
     logging.getLogger("gpumorph").info(message, name, count, rank)

@@ -13,7 +13,6 @@ from gpumorph.io.images import image_size
 from gpumorph.matching.faces import (
     ModelsUnavailable,
     describe_face,
-    eye_alignment,
     find_faces,
     match_faces,
     models,
@@ -71,14 +70,12 @@ def test_a_cat_is_no_face():
 
 @needs_models
 @pytest.mark.parametrize("degrees", [30, -90, 180])
-def test_landmarks_turn_with_the_picture_and_alignment_levels_them(degrees):
+def test_landmarks_turn_with_the_picture(degrees):
     upright = photo_of(SAMPLES / "collins.jpg")
     turn = np.vstack([cv2.getRotationMatrix2D((224, 256), degrees, 0.8), [0, 0, 1]])
     (face,) = find_faces(photo_of(cv2.warpAffine(upright.rgb, turn[:2], upright.size)))
     expected = transform(turn, find_faces(upright, 1)[0].landmarks)
     assert lengths(face.landmarks - expected).mean() < 0.01 * face.size
-    eyes = transform(eye_alignment(face, (101, 201)), face.eyes)
-    np.testing.assert_allclose(eyes, [[39.9, 90], [60.1, 90]])
 
 
 @needs_models

@@ -1,7 +1,7 @@
 """Matching portraits: landmarks, carried on to the hair, ears, neck and shoulders."""
 
 from gpumorph.matching.faces.detection import find_faces
-from gpumorph.matching.faces.face import Face, eye_alignment
+from gpumorph.matching.faces.face import Face
 from gpumorph.matching.faces.models import ModelsUnavailable
 from gpumorph.matching.faces.pairing import match_faces
 from gpumorph.matching.faces.portrait import Portrait, describe_face, portrait_points
@@ -11,7 +11,6 @@ __all__ = [
     "ModelsUnavailable",
     "Portrait",
     "describe_face",
-    "eye_alignment",
     "find_faces",
     "match_faces",
     "portrait_points",

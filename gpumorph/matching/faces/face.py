@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from gpumorph.arrays import Floats, Pixels, Size
-from gpumorph.geometry.plane import fit_similarity, lengths, perp
+from gpumorph.geometry.plane import lengths, perp
 
 # Indices into MediaPipe's face mesh. Left and right are the picture's.
 EYE_CORNERS = np.array([[33, 133], [362, 263]])
@@ -16,9 +16,6 @@ OVAL = [
     *(10, 338, 297, 332, 284, 251, 389, 356, 454, 323, 361, 288, 397, 365, 379, 378, 400, 377),
     *(152, 148, 176, 149, 150, 136, 172, 58, 132, 93, 234, 127, 162, 21, 54, 103, 67, 109),
 ]
-
-EYE_DISTANCE = 0.2  # in an aligned portrait, as a share of the canvas's shorter side
-EYE_HEIGHT = 0.45  # from the top, as a share of its height
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +41,6 @@ class Face:
         """3×3, to the canvas from head units: upright, about the centre, with `size` as 1."""
         across = self.eyes[1] - self.eyes[0]
         return similarity(self.centre, across * self.size / lengths(across))
-
-
-def eye_alignment(face: Face, canvas: Size) -> Floats:
-    """The 3×3 similarity of the canvas that levels the eyes and leaves room for hair and neck."""
-    middle = (np.array(canvas) - 1) * (0.5, EYE_HEIGHT)
-    half = np.array([EYE_DISTANCE * min(canvas) / 2, 0])
-    return fit_similarity(face.eyes, np.stack([middle - half, middle + half]))
 
 
 def similarity(origin: Floats, across: Floats) -> Floats:
