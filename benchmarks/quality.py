@@ -14,6 +14,7 @@ import numpy as np
 from msgspec.structs import replace
 from PIL import Image as Pillow
 
+from benchmarks.scenes import automatic_views
 from gpumorph import Renderer
 from gpumorph.arrays import Flags, Floats, Pixels
 from gpumorph.geometry.plane import lengths, transform
@@ -47,7 +48,7 @@ def with_cameras_and_keypoints(project: Project, folder: Path) -> Project:
         for n in (numbers[Path(image.path).name] for image in project.images)
     ]
     matches = sift_matches(project)
-    world = cv2.triangulatePoints(*cameras, matches[0].T, matches[1].T)
+    world = cv2.triangulatePoints(cameras[0], cameras[1], matches[0].T, matches[1].T)
     seen = np.stack([(camera @ world).T for camera in cameras])
     misses = lengths(seen[..., :2] / seen[..., 2:] - matches).max(axis=0)
     project = with_points(project, matches[:, misses < AGREEMENT])
@@ -163,6 +164,8 @@ def main() -> None:
             frames.mkdir(parents=True, exist_ok=True)
             Pillow.fromarray(frame).save(frames / f"{name}.png")
 
+    automatic_views(views, save)
+    print()
     middle_views(views, save)
     print()
     flat_wall(views, save)

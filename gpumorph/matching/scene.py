@@ -13,12 +13,17 @@ from gpumorph.matching.keypoints import TOLERANCE, Consensus, well_spread
 from gpumorph.matching.photo import Match, Photo
 from gpumorph.matching.stereo import stereo_flow
 
-POINTS = 48  # kept in the project
+POINTS = 60  # kept in the project
 GUIDES = 500  # given to the optical flow
-# A model is wrong if the flow explains this share of the picture better, by leaving it.
-DISSENT = 0.01
+# Of the diagonal: a typical move between frames of a video, and one that the flow needs help with.
+SHORT, FAR = 0.02, 0.05
+# A model is wrong if the flow explains this share of the pictures better by leaving it.
+NOT_FLAT, NOT_RIGID = 0.01, 0.02
 STILL = 0.3  # if this share of the keypoints stay where they are, so did the camera
-MOVING = "a scene that moves"
+# Stereo is better at occlusions and the flow at fractions of a pixel. If the flow follows this
+# share of the pictures through a short move, hardly anything is hidden.
+FOLLOWED = 0.9
+MOVING = "one scene in motion"
 
 
 def same_scene(first: Photo, second: Photo) -> bool:
@@ -39,23 +44,28 @@ def match_scene(
     if not (plane or rigid):
         flow = dense_flow(first, second)
         return Match("dense", MOVING, flow=flow) if are_related(first, second, flow) else None
-    guide = _guide(matches, plane, rigid)
+    inliers = max((each.inliers for each in (plane, rigid) if each), key=len)
+    guide = well_spread(inliers, np.zeros(len(inliers)), GUIDES)
     evidence = Evidence(first, second, guide)
-    if plane and evidence.against_plane(plane.matrix) < DISSENT:
+    travel = lengths(matches[:, 1] - matches[:, 0])
+    # Before a still camera, whatever moves is the subject, though it may fit an epipolar geometry.
+    is_still = np.mean(travel < tolerance / 2) > STILL
+    if plane and not is_still and evidence.against_plane(plane.matrix) < NOT_FLAT:
         misses = lengths(transform(plane.matrix, plane.inliers[:, 0]) - plane.inliers[:, 1])
         points = well_spread(plane.inliers, misses, POINTS)
         return Match("planes", "two views of one flat surface", points, border="free")
-    # With a still camera, any one thing that moves fits some epipolar geometry.
-    is_still = np.mean(lengths(matches[:, 1] - matches[:, 0]) < tolerance / 2) > STILL
-    if rigid and not is_still and evidence.against_rigid(rigid.matrix) < DISSENT:
-        if stereo := stereo_flow(first, second, rigid):
+    typical = np.median(travel) / np.hypot(*first.canvas)
+    is_slight = is_still or (typical < SHORT and evidence.followed > FOLLOWED)
+    wants_stereo = cameras is not None or not is_slight
+    if rigid and wants_stereo and evidence.against_rigid(rigid.matrix) < NOT_RIGID:
+        stereo = stereo_flow(first, second, rigid, evidence.landings)
+        if stereo is not None:
             return Match("view", "two views of a scene with depth", _points(rigid), stereo, "free")
-    return Match("dense", MOVING, flow=dense_flow(first, second, guide))
-
-
-def _guide(matches: Floats, plane: Consensus | None, rigid: Consensus | None) -> Floats:
-    best = max((each.inliers for each in (plane, rigid) if each), key=len)
-    return well_spread(best, np.zeros(len(best)), GUIDES)
+    return Match(
+        "dense",
+        MOVING,
+        flow=dense_flow(first, second, guide if typical > FAR else None, binding=False),
+    )
 
 
 def _points(rigid: Consensus) -> Floats:

@@ -13,17 +13,26 @@ from gpumorph.arrays import Flags, Floats, Indices, Pixels
 
 View = tuple[Pixels, Flags]  # RGB, and where the raster holds the picture
 
-TERM = 32  # the most that colour, or census, adds to a cost
+COLOR, CENSUS = 32, 32  # the most that each adds to a cost
 COLOR_SCALE, CENSUS_SCALE = 10, 10  # grey levels and bits at which a term is at 1 − 1/e of that
 NOISE = 1  # grey levels by which a neighbour must be darker to set a census bit
-UNKNOWN = TERM  # the cost of a match beyond either picture: that of a mediocre one
-STEP, JUMP = 16, 96  # penalties for a change by one disparity, and by more
+UNKNOWN = 32  # the cost of a match beyond either picture: that of a mediocre one
+STEP, JUMP = 16, 160  # penalties for a change by one disparity, and by more
+SURPRISE, LEEWAY = 4, 2  # the cost of missing the expected disparity by more than this
 EDGE = 10  # grey levels between neighbours, at which the penalty for a jump is halved
 
 
-def best_disparities(left: View, right: View, count: int) -> tuple[Floats, Floats]:
-    """For each view. A pixel at x in the left one is at x − d in the right, for 0 ≤ d < count."""
+def best_disparities(
+    left: View, right: View, count: int, expected: Floats
+) -> tuple[Floats, Floats]:
+    """For each view. A pixel at x in the left one is at x − d in the right, for 0 ≤ d < count.
+
+    Where the pictures leave it open, the left view's `expected` disparities decide, unless NaN.
+    """
     costs = _costs(left, right, count)
+    expected = np.nan_to_num(expected, nan=-count).clip(-count, 2 * count).astype(np.int16)
+    for disparity, layer in enumerate(costs):
+        layer += (np.abs(expected - disparity) > LEEWAY) * np.uint8(SURPRISE)
     forward = _least(_aggregated(costs, left[0]))
     for disparity, layer in enumerate(costs):
         layer[:] = np.roll(layer, -disparity, axis=1)
@@ -33,8 +42,8 @@ def best_disparities(left: View, right: View, count: int) -> tuple[Floats, Float
 def _costs(left: View, right: View, count: int) -> Pixels:
     height, width = left[1].shape
     by_color, by_census = (
-        np.rint(TERM * (1 - np.exp(-np.arange(256) / scale))).astype(np.uint8)
-        for scale in (COLOR_SCALE, CENSUS_SCALE)
+        np.rint(most * (1 - np.exp(-np.arange(256) / scale))).astype(np.uint8)
+        for most, scale in ((COLOR, COLOR_SCALE), (CENSUS, CENSUS_SCALE))
     )
     first, second = _census(left[0]), _census(right[0])
     costs = np.full((count, height, width), UNKNOWN, np.uint8)
@@ -53,7 +62,7 @@ def _census(rgb: Pixels) -> Pixels:
     grey = cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY).astype(np.int16)
     height, width = grey.shape
     padded = np.pad(grey, 2, "edge") + NOISE
-    bits = np.zeros(grey.shape, np.uint32)
+    bits: Pixels = np.zeros(grey.shape, np.uint32)
     for y, x in product(range(5), repeat=2):
         bits = bits << 1 | (padded[y : y + height, x : x + width] < grey)
     return bits

@@ -16,7 +16,7 @@ LEAST_WEIGHT = 0.15
 
 
 def canvas_centre(canvas: Size) -> Floats:
-    return (np.array(canvas) - 1) / 2
+    return np.asarray((np.array(canvas) - 1) / 2)
 
 
 def corner_weights(homography: Floats, canvas: Size) -> Floats:

@@ -10,10 +10,13 @@ import numpy as np
 from gpumorph.arrays import Floats, Size
 from gpumorph.geometry.epipolar import USUAL_FOCAL_LENGTH, epipolar_errors
 from gpumorph.geometry.homography import linear_homography
-from gpumorph.geometry.plane import homogeneous, lerp, transform
+from gpumorph.geometry.plane import homogeneous, lengths, lerp, transform
 from gpumorph.methods.view_framing import Framing, canvas_centre, is_usable
 
-LENS_SPREAD = 0.5  # standard deviation of the logarithm of photographs' focal lengths
+# Standard deviations among photographs: of the logarithm of the focal length, and of the lens's
+# centre as a share of the longer side. Many motions do not tell the lens, and then these decide.
+LENS_SPREAD = np.array([0.5, 0.02, 0.02])
+LEAST_NOISE = 2e-4  # of the longer side
 LEAST_TURN = np.radians(1)  # below it the arc is a straight line
 IN_FRONT = 0.9  # the share of the matches that must lie in front of both cameras
 
@@ -25,16 +28,13 @@ def orbiting(
     import cv2
     from scipy.linalg import expm, logm
 
-    lens = _lens(_focal_length(fundamental, matches, canvas), canvas)
-    rays = np.ascontiguousarray(transform(np.linalg.inv(lens), matches).swapaxes(0, 1))
-    count, rotation, shift, *_ = cv2.recoverPose(
-        lens.T @ fundamental @ lens, rays[0], rays[1], np.eye(3), distanceThresh=1e6
-    )
-    turn = np.arccos(np.clip((np.trace(rotation) - 1) / 2, -1, 1))
-    if count < IN_FRONT * len(matches) or not LEAST_TURN < turn < np.pi / 2:
+    lens, pose = _calibrate(fundamental, matches, canvas)
+    rays = transform(np.linalg.inv(lens), matches)
+    world = cv2.triangulatePoints(np.eye(4)[:3], pose[:3], rays[:, 0].T, rays[:, 1].T)
+    in_front = (world[2] * world[3] > 0) & (pose[2] @ world * world[3] > 0)
+    turn = np.arccos(np.clip((np.trace(pose) - 2) / 2, -1, 1))
+    if in_front.mean() < IN_FRONT or not LEAST_TURN < turn < np.pi / 2:
         return None
-    pose = np.vstack([np.column_stack([rotation, shift]), [0, 0, 0, 1]])
-    world = cv2.triangulatePoints(np.eye(4)[:3], pose[:3], rays[0].T, rays[1].T)
     velocity = np.real(logm(pose))
 
     def seen(t: float) -> Floats:
@@ -57,23 +57,35 @@ def orbiting(
         return None
 
 
-def _lens(focal: float, canvas: Size) -> Floats:
-    x, y = canvas_centre(canvas)
-    return np.array([[focal, 0, x], [0, focal, y], [0, 0, 1]])
+def _calibrate(fundamental: Floats, matches: Floats, canvas: Size) -> tuple[Floats, Floats]:
+    """The likeliest lens for both pictures, and the 4×4 move from the first camera to the other."""
+    import cv2
+    from scipy.optimize import least_squares
 
+    first, second = np.ascontiguousarray(matches.swapaxes(0, 1))
+    noise = np.sqrt(np.mean(epipolar_errors(fundamental, matches) ** 2))
+    noise = max(noise, LEAST_NOISE * max(canvas))
 
-def _focal_length(fundamental: Floats, matches: Floats, canvas: Size) -> float:
-    """The likeliest for both pictures. Many motions do not tell it, and then it is the usual."""
-    logs = np.linspace(-3, 3, 61) * LENS_SPREAD
-    focals = USUAL_FOCAL_LENGTH * max(canvas) * np.exp(logs)
-    # The lens's centre is only assumed, which is worth about a thousandth of the picture.
-    noise = np.mean(epipolar_errors(fundamental, matches) ** 2) + (max(canvas) / 1000) ** 2
-    costs = []
-    for focal in focals:
-        lens = _lens(focal, canvas)
-        u, _, vt = np.linalg.svd(lens.T @ fundamental @ lens)
-        rays = transform(np.linalg.inv(lens), matches)
-        lines = homogeneous(rays[:, 0]) @ (u[:, :2] @ vt[:2]).T
-        misses = np.sum(lines * homogeneous(rays[:, 1]), axis=1) / np.hypot(*lines.T[:2])
-        costs.append(len(matches) * np.var(focal * misses) / noise)
-    return float(focals[np.argmin(np.array(costs) + (logs / LENS_SPREAD) ** 2)])
+    def cameras(unknowns: Floats) -> tuple[Floats, Floats]:
+        deviation = unknowns[:3] * LENS_SPREAD
+        focal = USUAL_FOCAL_LENGTH * max(canvas) * np.exp(deviation[0])
+        x, y = canvas_centre(canvas) + max(canvas) * deviation[1:]
+        pose = np.eye(4)
+        pose[:3, :3], pose[:3, 3] = cv2.Rodrigues(unknowns[3:6])[0], unknowns[6:]
+        return np.array([[focal, 0, x], [0, focal, y], [0, 0, 1]]), pose
+
+    def surprises(unknowns: Floats) -> Floats:
+        lens, pose = cameras(unknowns)
+        to_rays = np.linalg.inv(lens)
+        matrix = to_rays.T @ np.cross(pose[:3, 3], pose[:3, :3].T).T @ to_rays
+        lines, back = homogeneous(first) @ matrix.T, homogeneous(second) @ matrix
+        slopes = (lengths(lines[:, :2]) + lengths(back[:, :2])).clip(1e-150) / 2
+        misses = np.sum(lines * homogeneous(second), axis=1) / slopes
+        return np.concatenate([misses / noise, unknowns[:3], [np.sum(unknowns[6:] ** 2) - 1]])
+
+    usual, _ = cameras(np.zeros(9))
+    _, rotation, shift, *_ = cv2.recoverPose(
+        usual.T @ fundamental @ usual, first, second, usual, distanceThresh=1e6
+    )
+    start = np.concatenate([np.zeros(3), cv2.Rodrigues(rotation)[0].ravel(), shift.ravel()])
+    return cameras(least_squares(surprises, start, x_scale="jac", max_nfev=100).x)
