@@ -71,7 +71,8 @@ def match_portraits(project: Project, album: Album) -> Project | None:
 def _match_pair(project: Project, album: Album, pair: int) -> Match:
     first, second = album.photo(pair), album.photo(pair + 1)
     placed = placed_points(project, pair, album.sizes(pair), album.canvas)
-    wants_dense = choice_in_force(project, pair)["name"] == "dense"
+    asked = choice_in_force(project, pair)["name"]
+    wants_dense = asked == "dense"
     if wants_dense and len(placed):
         flow = dense_flow(first, second, placed)
         return Match("dense", "a match for every pixel, guided by the features", flow=flow)
@@ -82,7 +83,9 @@ def _match_pair(project: Project, album: Album, pair: int) -> Match:
     if (wants_dense and match.method != "dense") or (len(placed) and _is_rigid(match)):
         flow = dense_flow(first, second, np.concatenate([placed, found]))
         return Match("dense", match.finding, flow=flow, hint=match.hint)
-    method = "mesh" if len(placed) and match.method == "dissolve" else match.method
+    method = match.method
+    if method == "dissolve":  # with nothing found, the features or the method asked for go on
+        method = "mesh" if len(placed) else "view" if asked == "view" else method
     return Match(method, match.finding, found, match.flow, match.border, match.hint)
 
 
