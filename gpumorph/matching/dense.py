@@ -20,20 +20,27 @@ JUDGING_CELLS = 150_000
 WORST_DIFFERENCE = 40.0  # levels: beyond it a pixel is simply unmatched
 WORST_MISS = 3.0  # cells, of a round trip
 RELATED = 0.15  # the share of the detail that must be found again
-SAME_SUBJECT = 0.6  # the same, for a guided match to be refined freely
+SAME_SUBJECT = 0.5  # the same, for a guided match to be refined freely
 DETAIL = 2.0  # levels of local contrast, below which there is only noise
 
 
-def dense_flow(first: Photo, second: Photo, guide: Floats | None = None) -> Flow:
+def dense_flow(
+    first: Photo, second: Photo, guide: Floats | None = None, *, binding: bool = True
+) -> Flow:
     """Both ways, with occlusion. It passes through the guide's (N, 2, 2) canvas positions.
 
     If the guide joins unlike things, such as two people, the result is one continuous surface.
+    A guide that is not `binding`, such as keypoints, only says where to start looking.
     """
     grid = Grid.over(first.canvas, MOST_CELLS)
     pictures = [grid.picture(first), grid.picture(second)]
     halfway = None
     if guide is None or not len(guide):
         layers, halfway = _free_match(pictures)
+    elif not binding:
+        layers, halfway = _free_match(
+            pictures, guide_fields(grid.from_canvas(guide), grid.size)[:2]
+        )
     else:
         guide = grid.from_canvas(guide)
         *fields, middle = guide_fields(guide, grid.size)
@@ -114,9 +121,9 @@ def _found_again(
     own: Pixels, other: Pixels, there: Floats, back: Floats, counted: Pixels | None = None
 ) -> float:
     """The share of detailed cells that correlate with where they land, and that come back."""
-    a, b = (grey(picture).astype(np.float32) for picture in (own, pulled(other, there)))
-    a, b = a - blurred(a, 2), b - blurred(b, 2)
+    lights = [grey(picture).astype(np.float32) for picture in (own, pulled(other, there))]
+    a, b = (light - blurred(light, 2) for light in lights)
     aa, bb, ab = (blurred(product, 3) for product in (a * a, b * b, a * b))
     detailed = (aa > DETAIL**2) & (True if counted is None else counted > 0)
     found = (ab > 0.7 * np.sqrt(aa * bb)) & (round_trip(there, back) < 1.5) & stays_inside(there)
-    return np.count_nonzero(found & detailed) / max(np.count_nonzero(detailed), 1)
+    return float(found[detailed].mean()) if detailed.any() else 0.0

@@ -11,7 +11,9 @@ from gpumorph.matching.dense_grid import blurred, grey, magnitudes, pulled, stay
 from gpumorph.matching.dense_occlusion import Layers
 from gpumorph.matching.dense_search import splatted
 
+CERTAINTY = 0.9  # that what looks hidden is so: a faint ghost shows less than a wrong patch
 UNLIKE = 12.0  # levels of grey: samples closer than this may as well be blended
+_SLIVER = np.ones((5, 5), np.uint8)  # a thinner hole is only a stretch
 BLOCKY = 2.0  # how much larger steps are between blocks of pixels than inside them
 
 
@@ -19,10 +21,26 @@ def halfway_offsets(pictures: list[Pixels], flows: list[list[Floats]]) -> Floats
     """From pairs of flows: for each halfway cell, the whole way from first to second."""
     votes = []
     for pair in flows:
-        for side, sign in enumerate((1, -1)):
-            gaps = grey(cv2.absdiff(pictures[side], pulled(pictures[1 - side], pair[side])))
-            votes.append(sign * splatted(pair[side], blurred(gaps.astype(np.float32), 2), 0.5))
+        (ahead, opened), (back, closed) = (
+            splatted(pair[side], _mismatch(pictures[side], pictures[1 - side], pair[side]), 0.5)
+            for side in (0, 1)
+        )
+        # What only one picture shows, only its own flow can know.
+        for own, other, holes in (
+            (ahead, -back, opened & ~closed),
+            (-back, ahead, closed & ~opened),
+        ):
+            wide = cv2.morphologyEx(holes.view(np.uint8), cv2.MORPH_OPEN, _SLIVER) > 0
+            votes.append(
+                np.where(
+                    (wide & stays_inside(own / 2) & stays_inside(-own / 2))[..., None], other, own
+                )
+            )
     return np.asarray(np.median(votes, axis=0), np.float32)
+
+
+def _mismatch(own: Pixels, other: Pixels, offsets: Floats) -> Floats:
+    return blurred(grey(cv2.absdiff(own, pulled(other, offsets))).astype(np.float32), 2)
 
 
 def halfway_layers(
@@ -31,11 +49,11 @@ def halfway_layers(
     """Nearness, and (h, w, 2) visibility in each picture."""
     ways = (-offsets / 2, offsets / 2)
     nearness = np.minimum(*(pulled(layers[side].nearness, ways[side]) for side in (0, 1)))
-    gaps = grey(cv2.absdiff(*(pulled(pictures[side], ways[side]) for side in (0, 1))))
-    unlike = blurred(gaps.astype(np.float32), 1.5) > UNLIKE
+    gaps = grey(cv2.absdiff(pulled(pictures[0], ways[0]), pulled(pictures[1], ways[1])))
+    unlike = blurred(gaps.astype(np.float32), 2) > UNLIKE
     unlike &= stays_inside(ways[0]) & stays_inside(ways[1])
     only = [pulled((~layers[side].seen).astype(np.float32), ways[side]) for side in (0, 1)]
-    lead = blurred((only[0] - only[1]) * unlike, 1.5)
+    lead = CERTAINTY * blurred((only[0] - only[1]) * unlike, 1.5)
     return nearness, np.dstack([1 + lead, 1 - lead]).clip(0, 1)
 
 

@@ -1,6 +1,5 @@
 """What each picture hides of the other, how that moves, and what is in front."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import cv2
@@ -12,8 +11,6 @@ from gpumorph.matching.dense_grid import blurred, magnitudes, pulled, round_trip
 ROUND_TRIP = 1.5  # cells by which there and back may miss
 LOOKS_ALIKE = 6.0  # levels of grey
 
-Nearness = Callable[[Floats], Floats]  # from offsets, first picture to second
-
 
 class Layers(NamedTuple):
     offsets: Floats
@@ -23,11 +20,11 @@ class Layers(NamedTuple):
 
 def with_occlusion(pictures: list[Pixels], flows: list[Floats]) -> list[Layers]:
     sure = [round_trip(flows[side], flows[1 - side]) < ROUND_TRIP for side in (0, 1)]
-    nearness = _depth_order(flows[0], flows[1], sure[0])
+    background = _background_motion(flows[0])
     filled = []
     for side, sign in enumerate((1, -1)):
         known = sure[side] & stays_inside(flows[side])
-        filled.append(_filled(flows[side], known, nearness(sign * flows[side])))
+        filled.append(_filled(flows[side], known, magnitudes(sign * flows[side] - background)))
     layers = []
     for side, sign in enumerate((1, -1)):
         offsets = filled[side]
@@ -35,26 +32,21 @@ def with_occlusion(pictures: list[Pixels], flows: list[Floats]) -> list[Layers]:
         alike = blurred(cv2.cvtColor(gaps, cv2.COLOR_RGB2GRAY), 1) < LOOKS_ALIKE
         seen = alike | (round_trip(offsets, filled[1 - side]) < ROUND_TRIP)
         seen = cv2.medianBlur(seen.view(np.uint8), 5) > 0
-        layers.append(Layers(offsets, nearness(sign * offsets), seen))
+        layers.append(Layers(offsets, magnitudes(sign * offsets - background), seen))
     return layers
 
 
-def _depth_order(forward: Floats, backward: Floats, sure: Flags) -> Nearness:
-    """The rule that best explains which of two colliding pixels the second picture shows.
+def _background_motion(forward: Floats) -> Floats:
+    """Nearness is the distance from this offset.
 
-    What moves most is nearest when a camera slides, but not when it follows or circles a subject.
+    What moves most is nearest, unless the camera follows or circles its subject: then the frame's
+    edge, which is usually background, moves more than its middle.
     """
-    hidden, covering = forward[~sure], -pulled(backward, forward, cv2.INTER_NEAREST)[~sure]
-    sample = forward[::4, ::4].reshape(-1, 2)
-    usual = np.median(sample, axis=0)
-    axis = np.linalg.eigh(np.cov(sample.T))[1][:, 1].astype(np.float32)
-    rules: list[Nearness] = [
-        magnitudes,
-        lambda offsets: magnitudes(offsets - usual),
-        lambda offsets: np.asarray(offsets @ axis),
-        lambda offsets: np.asarray(offsets @ -axis),
-    ]
-    return max(rules, key=lambda rule: np.count_nonzero(rule(covering) > rule(hidden)))
+    height, width = forward.shape[:2]
+    edge = np.concatenate([forward[0], forward[:, 0], forward[:, -1]])
+    middle = forward[height // 3 : -height // 3, width // 3 : -width // 3]
+    follows = magnitudes(middle).mean() < np.median(magnitudes(edge))
+    return np.asarray(follows * np.median(edge, axis=0), np.float32)
 
 
 def _filled(offsets: Floats, known: Flags, nearness: Floats) -> Floats:

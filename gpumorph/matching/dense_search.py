@@ -104,7 +104,7 @@ class Judge:
 
     def reversed(self) -> Floats:
         """A proposal for the other picture."""
-        return -splatted(self.best, self._cost, 1)
+        return -splatted(self.best, self._cost, 1)[0]
 
     def _cost_of(self, offsets: Floats) -> Floats:
         gaps = cv2.absdiff(self._own, pulled(self._other, offsets))
@@ -123,8 +123,11 @@ def _described(picture: Pixels) -> Pixels:
     return np.dstack([picture, detail])
 
 
-def splatted(offsets: Floats, cost: Floats, t: float) -> Floats:
-    """Each offset carried a share t of its own way. Where they collide, the best match is kept."""
+def splatted(offsets: Floats, cost: Floats, t: float) -> tuple[Floats, Flags]:
+    """Each offset carried a share t of its own way, and the holes that were filled afterwards.
+
+    Where offsets collide, the best match is kept.
+    """
     height, width = cost.shape
     landing = np.rint(centres((height, width)) + t * offsets).astype(int)
     index = landing[..., 1].clip(0, height - 1) * width + landing[..., 0].clip(0, width - 1)
@@ -133,8 +136,8 @@ def splatted(offsets: Floats, cost: Floats, t: float) -> Floats:
     winners = np.flatnonzero(cost == least[index])
     source = np.zeros(height * width, int)
     np.maximum.at(source, index.ravel()[winners], winners)
-    source = spread(source.reshape(height, width), np.isfinite(least).reshape(height, width))
-    return np.asarray(offsets.reshape(-1, 2).take(source, axis=0))
+    holes = np.isinf(least).reshape(height, width)
+    return offsets.reshape(-1, 2).take(spread(source.reshape(height, width), ~holes), axis=0), holes
 
 
 def spread(values: Pixels, known: Flags) -> Pixels:

@@ -15,6 +15,7 @@ from gpumorph.project.document import Border
 
 CELLS = 16_000
 RAYS = 24
+SPIKE = 1.3  # how far a ray may outreach its neighbours: enough for a corner, not for a whisker
 SMALLEST_CANVAS = 16
 MARGIN = 0.04  # share of the frame kept between an outline and a pinned border
 MOST_SQUEEZE = 6.0  # of any triangle, against its size halfway
@@ -43,7 +44,9 @@ def _outline(region: Flags) -> Floats:
     steps = np.linspace(0, 4, 400)  # a disc ends at 2
     along = centre + steps[:, None, None] * rays
     inside = ndimage.map_coordinates(region.astype(float), along.T[::-1], order=1) > 0.5
-    reach = ndimage.median_filter((inside * steps).max(axis=1), 3, mode="wrap").clip(1)
+    reach = (inside * steps).max(axis=1)
+    usual = ndimage.median_filter(reach, 3, mode="wrap")
+    reach = reach.clip(usual / SPIKE, usual * SPIKE).clip(1)
     return np.concatenate([[centre], centre + reach[:, None] * rays])
 
 

@@ -15,7 +15,7 @@ from scipy import ndimage
 from gpumorph.arrays import Flags, Floats, Indices, Size
 from gpumorph.geometry.framing import frame_outline
 from gpumorph.geometry.triangles import signed_areas
-from gpumorph.methods.flow import Cells, Flow, Halfway, cross_check, make_cells
+from gpumorph.methods.flow import Cells, Flow, Halfway, Motion, cross_check, make_cells
 from gpumorph.methods.sheet import Sheet, make_sheet
 from gpumorph.methods.warp import Mesh
 
@@ -114,13 +114,13 @@ def _build(flow: Flow, sizes: tuple[Size, Size], canvas: Size) -> Surfaces:
 
 def _unbroken(halfway: Halfway, canvas: Size) -> Surfaces:
     """One sheet with no cuts, which stretches and folds on the way to either image."""
-    step = np.divide(canvas, halfway.nearness.shape[::-1])
-    cells = Cells(halfway.offsets, np.zeros_like(halfway.nearness), None, np.full(2, -0.5), step)
-    sheet = make_sheet(cells, halfway.visibility.min(axis=2) < 0.5)
-    where = ((sheet.positions + 0.5) / step - 0.5).T[::-1]
+    cells = make_cells(Motion(halfway.offsets, halfway.nearness), canvas, canvas, 1)
+    level = replace(cells, nearness=np.zeros_like(cells.nearness))
+    sheet = make_sheet(level, halfway.visibility.min(axis=2) < 0.5)
+    where = ((sheet.positions - cells.origin) / cells.step - 0.5).T[::-1]
     nearness, *visibility = (
         ndimage.map_coordinates(layer, where, order=1, mode="nearest")
-        for layer in (halfway.nearness, *np.moveaxis(halfway.visibility, 2, 0))
+        for layer in (cells.nearness, *np.moveaxis(halfway.visibility, 2, 0))
     )
     sheet = replace(sheet, nearness=1 + (nearness - nearness.min()) / (np.ptp(nearness) or 1))
     ends = sheet.positions[:, None] + sheet.offsets[:, None] * np.array([[-0.5], [0.5]])
