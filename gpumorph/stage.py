@@ -1,9 +1,12 @@
 """A project made ready to render: its files read, its methods fitted, and t turned into a Shot."""
 
 import logging
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+from msgspec import structs
 
 from gpumorph.arrays import Size
 from gpumorph.errors import FeatureError, UsageError
@@ -21,6 +24,10 @@ from gpumorph.methods.warp import Fit
 from gpumorph.project.document import Project, Timing
 from gpumorph.project.timing import clocks_at, split_time
 from gpumorph.project.validation import validate
+
+# Pixels. Under a dense match, bilinear blur is most of what tells a frame from a photograph, and
+# on a canvas this small the sharper filter is affordable.
+SMALL = 500_000
 
 
 class PictureKey(NamedTuple):
@@ -113,6 +120,8 @@ class Stage:
         clocks = clocks_at(fitted.timing, within, shape, color)
         warp = fitted.fit.at(clocks.shape)
         compositing, sizes = self.project.compositing, fitted.pair.sizes
+        if compositing.filter == "auto" and fitted.pair.flow and math.prod(self.canvas) <= SMALL:
+            compositing = structs.replace(compositing, filter="catmull-rom")
         local = fitted.locality.at(clocks.color) if fitted.locality else None
         if local and local.freedom is not EVERYWHERE:
             tolerance /= 2  # in a mask's soft edge, the errors of both maps add up in the second

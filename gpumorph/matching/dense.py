@@ -9,7 +9,7 @@ from gpumorph.arrays import Floats, Pixels
 from gpumorph.geometry.plane import lerp
 from gpumorph.matching.dense_grid import Grid, blurred, grey, pulled, round_trip, stays_inside
 from gpumorph.matching.dense_guide import freedom, gentle_residual, guide_fields
-from gpumorph.matching.dense_halfway import halfway_layers, halfway_offsets, is_blocky, steadied
+from gpumorph.matching.dense_halfway import halfway_layers, halfway_offsets
 from gpumorph.matching.dense_occlusion import Layers, with_occlusion
 from gpumorph.matching.dense_search import inverse_search, search_both_ways
 from gpumorph.matching.photo import Photo
@@ -68,7 +68,7 @@ def _free_match(
     found = search_both_ways(pictures[0], pictures[1], guesses)
     layers = with_occlusion(pictures, found.sharp)
     halfway = halfway_offsets(pictures, [*found, [layer.offsets for layer in layers]])
-    return layers, steadied(halfway) if all(map(is_blocky, pictures)) else halfway
+    return layers, halfway
 
 
 def _one_surface(fields: list[Floats], residual: Floats) -> list[Layers]:

@@ -7,14 +7,13 @@ import cv2
 import numpy as np
 
 from gpumorph.arrays import Floats, Pixels
-from gpumorph.matching.dense_grid import blurred, grey, magnitudes, pulled, stays_inside
+from gpumorph.matching.dense_grid import blurred, grey, pulled, stays_inside
 from gpumorph.matching.dense_occlusion import Layers
 from gpumorph.matching.dense_search import splatted
 
 CERTAINTY = 0.9  # that what looks hidden is so: a faint ghost shows less than a wrong patch
 UNLIKE = 12.0  # levels of grey: samples closer than this may as well be blended
 _SLIVER = np.ones((5, 5), np.uint8)  # a thinner hole is only a stretch
-BLOCKY = 2.0  # how much larger steps are between blocks of pixels than inside them
 
 
 def halfway_offsets(pictures: list[Pixels], flows: list[list[Floats]]) -> Floats:
@@ -55,22 +54,3 @@ def halfway_layers(
     only = [pulled((~layers[side].seen).astype(np.float32), ways[side]) for side in (0, 1)]
     lead = CERTAINTY * blurred((only[0] - only[1]) * unlike, 1.5)
     return nearness, np.dstack([1 + lead, 1 - lead]).clip(0, 1)
-
-
-def is_blocky(picture: Pixels) -> bool:
-    """Whether a channel is made of 2×2 blocks, as from a crudely demosaiced or enlarged frame."""
-    ratios = []
-    for rows in (picture, cv2.transpose(picture)):
-        steps = cv2.absdiff(rows[1:], rows[:-1])
-        even, odd = (np.array(cv2.mean(steps[start::2])[:3]) + 0.1 for start in (0, 1))
-        ratios.append(np.maximum(even / odd, odd / even))
-    return bool(np.minimum(*ratios).max() > BLOCKY)
-
-
-def steadied(offsets: Floats) -> Floats:
-    """Blocks belong to the sensor and not to the scene: moved by a pixel, they only shimmer.
-
-    So travel of about one block is mostly left to the dissolve.
-    """
-    share = np.interp(magnitudes(offsets), (3, 6), (0.25, 1))
-    return np.asarray(offsets * share[..., None], np.float32)

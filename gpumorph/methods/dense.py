@@ -26,6 +26,7 @@ def fit(pair: Pair) -> Fit:
     placed = pair.as_points()[0].ends
     forward = _following(placed, pair, 0, flow.forward)
     if forward is not flow.forward:
+        # Without the halfway surface, which is then out of date, it is drawn from these two.
         flow = Flow(forward, _following(placed, pair, 1, flow.backward))
     surfaces = surfaces_of(flow, pair.sizes, pair.canvas)
     return Fit(lambda shape: Warp(surfaces.mesh(float(shape[0]))))

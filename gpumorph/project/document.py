@@ -12,7 +12,7 @@ CurveName = Literal["linear", "ease-in", "ease-out", "ease-in-out"]
 Curve = CurveName | tuple[tuple[float, float], ...]
 Border = Literal["pinned", "free"]
 Edges = Literal["blend", "clamp", "mirror", "transparent"]
-Filter = Literal["bilinear", "catmull-rom"]
+Filter = Literal["auto", "bilinear", "catmull-rom"]
 
 # {"name": "lines", "a": 1.0, ...}. The table of methods knows the other keys.
 MethodChoice = dict[str, Any]
@@ -99,7 +99,7 @@ class Compositing(Node, frozen=True):
     """How the images are sampled and blended, whatever the method."""
 
     edges: Edges = "blend"
-    filter: Filter = "bilinear"
+    filter: Filter = "auto"
     linear_light: bool = False
     supersample: int = 1  # samples a pixel along each axis, 1 to 4
 

@@ -6,7 +6,6 @@ from gpumorph import Renderer
 from gpumorph.io.field_file import pack, read_field
 from gpumorph.io.images import read_image
 from gpumorph.matching.dense import are_related, dense_flow, disagreement
-from gpumorph.matching.dense_halfway import is_blocky
 from gpumorph.matching.photo import Photo
 from gpumorph.methods.flow import Flow, Motion
 from gpumorph.project.document import Compositing, Image, Project, Transition
@@ -127,12 +126,6 @@ def test_the_field_is_repeatable_and_survives_storage():
     assert np.array_equal(one.halfway.offsets, two.halfway.offsets)
     assert np.abs(stored.halfway.offsets - one.halfway.offsets).max() < 0.01
     assert np.abs(stored.halfway.visibility - one.halfway.visibility).max() < 0.01
-
-
-def test_only_doubled_pixels_count_as_blocks():
-    assert is_blocky(texture(0).repeat(2, axis=0).repeat(2, axis=1)[1:])
-    assert not is_blocky(texture(0))
-    assert not is_blocky(np.zeros((40, 40, 3), np.uint8))
 
 
 @pytest.mark.parametrize("guide", [None, np.zeros((1, 2, 2))], ids=["free", "guided"])

@@ -12,7 +12,11 @@ _EDGES = {
     "mirror": "The image is mirrored.",
     "transparent": "Nothing shows.",
 }
-_FILTERS = {"bilinear": "Fast.", "catmull-rom": "Sharper and slower."}
+_FILTERS = {
+    "auto": "Catmull-Rom for small dense morphs, and otherwise bilinear.",
+    "bilinear": "Fast.",
+    "catmull-rom": "Sharper and slower.",
+}
 _SAMPLES = {f"{side} × {side}": "" for side in range(1, MAX_SUPERSAMPLE + 1)}
 
 
