@@ -7,6 +7,7 @@ from gpumorph.arrays import Floats, Indices
 # Points whose spread across their main axis is below this share of their spread along it
 # would give an affine map that mostly amplifies click noise.
 COLLINEAR = 0.01
+CLICK_NOISE = 5.0  # pixels: a spread wider than this is never put down to noise
 
 
 def perp(vectors: Floats) -> Floats:
@@ -66,10 +67,27 @@ def fit_similarity(source: Floats, target: Floats) -> Floats:
     return matrix
 
 
-def fit_determined(source: Floats, target: Floats) -> Floats:
+def determined_axes(source: Floats, target: Floats) -> int:
+    """Along how many axes both sets spread further than they scatter: 0, 1 or 2."""
+    if len(source) < 2:
+        return 0
+    centred = np.stack([source - source.mean(axis=0), target - target.mean(axis=0)])
+    spreads = np.linalg.svd(centred, compute_uv=False).min(axis=0) / np.sqrt(len(source))
+    misses = target - transform(_fit_affine(source, target), source)
+    scatter = np.sqrt(np.sum(misses**2) / max(2 * (len(source) - 3), 1))
+    least = max(COLLINEAR * spreads[0], min(2 * scatter, CLICK_NOISE), 1e-3)
+    return int(np.count_nonzero(spreads > least))
+
+
+def fit_determined(source: Floats, target: Floats, axes: int | None = None) -> Floats:
     """The richest map that the points fix: affine, similarity, translation or none, as 3×3."""
-    if not spans_the_plane(source):
-        return fit_similarity(source, target)
+    axes = determined_axes(source, target) if axes is None else axes
+    if axes or not len(source):
+        return _fit_affine(source, target) if axes == 2 else fit_similarity(source, target)
+    return fit_similarity(source.mean(axis=0)[None], target.mean(axis=0)[None])
+
+
+def _fit_affine(source: Floats, target: Floats) -> Floats:
     matrix = np.eye(3)
     matrix[:2] = np.linalg.lstsq(homogeneous(source), target, rcond=None)[0].T
     return matrix

@@ -30,7 +30,7 @@ class Style:
         """From (..., 4) changes of the source positions over one pixel, across and down."""
         result = np.zeros(dx.shape[:-1], bool)
         for change in (dx, dy):
-            squares = change * change
+            squares = np.square(change.clip(-1e9, 1e9))  # a sliver's slope would overflow
             for side, span in self.spans.items():
                 result |= squares[..., 2 * side] + squares[..., 2 * side + 1] > span**2
         return result

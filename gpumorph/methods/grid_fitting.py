@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from gpumorph.arrays import Floats, Size
-from gpumorph.geometry.plane import fit_determined, lengths, transform
+from gpumorph.geometry.plane import determined_axes, fit_determined, lengths, transform
 from gpumorph.geometry.splines import axes_of
 from gpumorph.methods.pair import Pair
 
@@ -51,12 +51,16 @@ def _fit_motion(grid: Floats, at: Floats, travel: Floats, pinned: bool) -> tuple
     movable[1:-1, 1:-1] = True
     free = np.flatnonzero(movable)
     motion = np.zeros_like(nodes)
+    axes = determined_axes(at - travel / 2, at + travel / 2)
     if not pinned:
-        overall = fit_determined(at, at + travel)
+        overall = fit_determined(at, at + travel, axes)
         motion = transform(overall, nodes) - nodes
         travel = at + travel - transform(overall, at)
     # The last term settles what too few points leave open.
-    normal = design.T @ design + STIFFNESS * _bending(rows, columns) + 1e-8 * sparse.eye(len(nodes))
+    settling = 1e-8 if pinned or axes == 2 else 1e-3
+    normal = (
+        design.T @ design + STIFFNESS * _bending(rows, columns) + settling * sparse.eye(len(nodes))
+    )
     local = np.zeros_like(nodes)
     local[free] = spsolve(sparse.csc_array(normal)[free][:, free], (design.T @ travel)[free])
     return (motion + local).reshape(grid.shape), lengths(design @ local - travel)

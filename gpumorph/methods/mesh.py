@@ -88,7 +88,9 @@ def _ring(pair: Pair, points: Tracks) -> Tracks:
     radius = RING_REACH * lengths(points.ends - centre).max(initial=np.hypot(*pair.canvas) / 2)
     angle = np.linspace(0, 2 * np.pi, RING_POINTS, endpoint=False)
     ring = centre + radius * np.stack([np.cos(angle), np.sin(angle)], axis=1)
-    first, second = (fit_determined(points.mean, points.ends[:, side]) for side in (0, 1))
+    first, second = (
+        fit_determined(points.mean, points.ends[:, side], points.axes) for side in (0, 1)
+    )
     return pair.tracks(transform(first, ring), transform(second, ring))
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from gpumorph.arrays import Floats, Indices
 from gpumorph.geometry.framing import frame_outline
-from gpumorph.geometry.plane import spans_the_plane
 from gpumorph.methods.crowding import calm_offsets
 from gpumorph.methods.pair import Pair
 from gpumorph.methods.warp import Field, Fit, Uniforms, Warp, in_batches
@@ -83,7 +82,7 @@ def fit(pair: Pair, kind: str, alpha: float) -> Fit:
         corners = frame_outline(pair.canvas)
         sides = len(points) + np.array([[0, 1], [1, 2], [2, 3], [3, 0]])
         points, links = points + pair.tracks(corners, corners), np.concatenate([links, sides])
-    if kind == "affine" and not spans_the_plane(points.mean):
+    if kind == "affine" and points.axes < 2:
         kind = "similarity"
 
     def at(shape: Floats) -> Warp:

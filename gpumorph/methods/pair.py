@@ -8,7 +8,7 @@ import numpy as np
 
 from gpumorph.arrays import Flags, Floats, Indices, Size
 from gpumorph.geometry.framing import Placement, cover
-from gpumorph.geometry.plane import divide_segments, lengths, lerp
+from gpumorph.geometry.plane import determined_axes, divide_segments, lengths, lerp
 from gpumorph.geometry.triangles import cluster_means, clusters
 from gpumorph.methods.flow import Flow
 from gpumorph.project.document import Border, Image, Project, Timing, Transition
@@ -44,6 +44,11 @@ class Tracks:
     @property
     def mean(self) -> Floats:
         return (self.ends[..., 0, :] + self.ends[..., 1, :]) / 2
+
+    @property
+    def axes(self) -> int:
+        """Of (N,) tracks: 2 if they fix an affine map, 1 a similarity, and 0 a translation."""
+        return determined_axes(self.ends[:, 0], self.ends[:, 1])
 
     def times(self, shape: Floats) -> Floats:
         # As differences from the first, so that equal times come back to the last bit.

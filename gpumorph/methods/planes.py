@@ -39,8 +39,13 @@ def fit(pair: Pair) -> Fit:
     notes = _check(pair, targets, second)
 
     similar = fit_similarity(first, second)
-    angle = float(np.arctan2(similar[1, 0], similar[0, 0])) * (pair.border == "free")
-    angle *= float(np.interp(abs(angle), [TURN_FROM, TURN_WHOLE], [0, 1]))
+    angle = float(np.arctan2(similar[1, 0], similar[0, 0]))
+    if pair.border == "pinned" and abs(angle) > TURN_WHOLE:
+        raise FeatureError(
+            f"The points turn by {np.degrees(abs(angle)):.0f}°, too far for a pinned border. "
+            "Make the border free."
+        )
+    angle *= float(np.interp(abs(angle), [TURN_FROM, TURN_WHOLE], [0, pair.border == "free"]))
     turn = _Turn(first.mean(axis=0), second.mean(axis=0), angle)
     is_whole = len(regions) == 1 and len(placed) == len(points)
     if is_whole and pair.border == "free" and not points.clock[:, 1:].any():

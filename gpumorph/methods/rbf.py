@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from gpumorph.arrays import Floats
 from gpumorph.errors import FeatureError
 from gpumorph.geometry.framing import frame_outline
-from gpumorph.geometry.plane import COLLINEAR, fit_similarity, homogeneous
+from gpumorph.geometry.plane import COLLINEAR, fit_determined, homogeneous
 from gpumorph.methods.crowding import calm_offsets
 from gpumorph.methods.pair import Pair
 from gpumorph.methods.warp import Field, Fit, Uniforms, Warp, in_batches
@@ -65,20 +65,26 @@ def fit(pair: Pair, kernel: str, smoothing: float) -> Fit:
     if pair.border == "pinned":
         points = pair.with_pins(points, frame_outline(pair.canvas, PINS_A_SIDE))
     diagonal = float(np.hypot(*pair.canvas))
+    axes = points.axes
 
     def at(shape: Floats) -> Warp:
         centres, offsets = calm_offsets(points, shape, pair.canvas)
-        return Warp(_solve(kernel, smoothing, centres, offsets, diagonal).field())
+        return Warp(_solve(kernel, smoothing, centres, offsets, diagonal, axes).field())
 
     return Fit(at)
 
 
-def _solve(kernel: str, smoothing: float, centres: Floats, offsets: Floats, size: float) -> Spline:
+def _solve(
+    kernel: str, smoothing: float, centres: Floats, offsets: Floats, size: float, axes: int
+) -> Spline:
     count = len(centres)
     # A similarity goes first, so that it is what remains where the points fix no affine map.
-    similar = [fit_similarity(centres, centres + offsets[:, side : side + 2]) for side in (0, 2)]
+    similar = [
+        fit_determined(centres, centres + offsets[:, side : side + 2], min(axes, 1))
+        for side in (0, 2)
+    ]
     affine = np.concatenate([(matrix - np.eye(3))[:2].T for matrix in similar], axis=1)
-    if count < 3:
+    if count < 3 or not axes:
         return Spline(kernel, centres[:0], np.ones(0), np.zeros((0, 4)), affine)
 
     neighbours = KDTree(centres).query(centres, 3)[0][:, 1:]
@@ -92,7 +98,7 @@ def _solve(kernel: str, smoothing: float, centres: Floats, offsets: Floats, size
     stiffness = np.abs(phi((touching / widths) ** 2) - phi(np.zeros(1)))
     slack = smoothing + stiffness * (1 - neighbours[:, 0] / touching).clip(0) ** 2
 
-    terms = _affine_terms(centres)
+    terms = _affine_terms(centres, axes)
     polynomial = homogeneous(centres) @ terms
     system = np.zeros((count + terms.shape[1],) * 2)
     system[:count, :count] = phi(cdist(centres, centres, "sqeuclidean") / widths**2)
@@ -104,10 +110,10 @@ def _solve(kernel: str, smoothing: float, centres: Floats, offsets: Floats, size
     return Spline(kernel, centres, widths, solution[:count], affine + terms @ solution[count:])
 
 
-def _affine_terms(centres: Floats) -> Floats:
+def _affine_terms(centres: Floats, most: int) -> Floats:
     """(3, k): a constant, and a normalised slope along each axis on which the points spread."""
     middle = centres.mean(axis=0)
     _, spread, axes = np.linalg.svd((centres - middle) / np.sqrt(len(centres)), full_matrices=False)
-    spreads = spread > max(COLLINEAR * spread[0], 1e-3)
+    spreads = (spread > max(COLLINEAR * spread[0], 1e-3)) & (np.arange(2) < most)
     slopes = axes[spreads].T / spread[spreads]
     return np.column_stack([[0, 0, 1], np.vstack([slopes, -middle @ slopes])])

@@ -11,6 +11,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpumorph.arrays import Floats, Indices
+from gpumorph.errors import FeatureError
+
+# Mesa silently ends a shader's loops after 65,535 iterations.
+MOST_FIELD_FEATURES = 60_000
 
 Uniforms = dict[str, float | int | tuple[float, ...]]
 Offsets = Callable[[Floats], Floats]  # (N, 2) -> (N, 4), in float64
@@ -49,6 +53,13 @@ class Field:
     ridges: Floats = field(default_factory=lambda: np.zeros((0, 2, 2)))
     # From (R, 2) centres, (R,) half sides and the error allowed.
     shortlist: Callable[[Floats, Floats, float], Shortlists] | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.features) > MOST_FIELD_FEATURES:
+            raise FeatureError(
+                f"The method '{self.shader}' takes at most {MOST_FIELD_FEATURES:,} points and "
+                f"lines, and these features make {len(self.features):,}. Use 'mesh'."
+            )
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ from gpumorph.project.document import (
 MAX_COORDINATE = 1_000_000  # Beyond this, a GPU's floats cannot place a tenth of a pixel.
 MAX_CANVAS_SIDE = 65_536
 MAX_SUPERSAMPLE = 4
+MOST_FEATURES = {"points": 500_000, "lines": 20_000}
 _MAX_CAMERA_ENTRY = 1e30
 _MAX_CURVE_VALUE = 1000
 
@@ -72,6 +73,11 @@ def _check_views(transition: Transition, point_count: int, where: str) -> None:
 def _check_pairing(images: Sequence[Image]) -> None:
     for kind in ("points", "lines"):
         counts = [len(getattr(image, kind)) for image in images]
+        if max(counts) > MOST_FEATURES[kind]:
+            raise InputError(
+                f"An image has {max(counts):,} {kind}, and the limit is {MOST_FEATURES[kind]:,}. "
+                "Thin them out."
+            )
         for index, count in enumerate(counts):
             if count != counts[0]:
                 raise InputError(
