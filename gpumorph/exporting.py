@@ -63,6 +63,7 @@ def export(
     color: float | None = None,
     st_map: str | None = None,
     background: str | None = None,
+    depth: int | None = None,
     force: bool = False,
     progress: Progress | None = None,
 ) -> None:
@@ -82,6 +83,8 @@ def export(
         st_map: "first" or "second": whose map an .exr has in red and green; the first's by default.
         background: a CSS colour to put behind transparent parts. By default they stay
             transparent, or are white in a format without alpha.
+        depth: 8 or 16 bits a channel; by default 16 if an image has more than 8 and the format
+            can hold them.
         force: replace an existing file, unless it is one of the project's own.
         progress: called after each frame with the number done and the total.
     """
@@ -94,6 +97,7 @@ def export(
         playback=playback,
         view=view,
         background=background,
+        depth=depth,
         force=force,
     )
     plan.run(renderer, progress)
@@ -109,6 +113,7 @@ class ExportPlan:
     background: Color | None
     force: bool
     view: View
+    depth: int | None  # None: as deep as the images
 
     def run(self, renderer: "Renderer", progress: Progress | None = None) -> None:
         with closing(self.steps(renderer)) as steps:
@@ -122,8 +127,9 @@ class ExportPlan:
         The output appears when the generator is exhausted. Closing it sooner cancels.
         """
         playback = self.playback
+        depth = self.destination.depth_for(sources_of(renderer), self.depth)
         clip = Clip(
-            renderer.size, len(self.times), playback.rate, not playback.once, self.background
+            renderer.size, len(self.times), playback.rate, not playback.once, self.background, depth
         )
         is_open = playback.loop and close_loop(renderer.project) is not renderer.project
         with (
@@ -132,16 +138,16 @@ class ExportPlan:
         ):
             done = 0
             for t, showings in groupby(self.times):
-                frame = self._frame(renderer, t)
+                frame = self._frame(renderer, t, clip)
                 for _ in showings:
                     write(frame)
                     done += 1
                     yield done
 
-    def _frame(self, renderer: "Renderer", t: float) -> Pixels:
+    def _frame(self, renderer: "Renderer", t: float, clip: Clip) -> Pixels:
         view = self.view
         if not self.destination.format.holds_maps:
-            return renderer.frame(t, shape=view.shape, color=view.color)
+            return renderer.frame(t, shape=view.shape, color=view.color, dtype=clip.dtype)
         sources = sources_of(renderer)
         index, _ = split_time(t, len(sources))
         sizes = [image_size(source) for source in sources[index : index + 2]]
@@ -156,6 +162,7 @@ def plan_export(
     playback: Playback | None = None,
     view: View | None = None,
     background: str | None = None,
+    depth: int | None = None,
     force: bool = False,
     inputs: Iterable[Path] = (),
     still: float = MIDWAY,
@@ -170,11 +177,12 @@ def plan_export(
         raise UsageError(f"{output} holds ST maps, which have no background. Leave it out.")
     if view.st_map and not destination.format.holds_maps:
         raise UsageError(f"--st-map is for ST maps, but {output} is a picture. End it in .exr.")
+    destination.check_depth(depth)
     color = None if background is None else parse_color(background)
     times = playback.times(project) if destination.animated else [still if at is None else at]
     protect_inputs(destination.files(len(times)), [*files_of(project), *inputs])
     destination.check(len(times), force=force)
-    return ExportPlan(destination, times, playback, color, force, view)
+    return ExportPlan(destination, times, playback, color, force, view, depth)
 
 
 def files_of(project: Project) -> list[str]:

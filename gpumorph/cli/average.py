@@ -27,7 +27,9 @@ def average(
     ] = False,
     save_features: Annotated[
         Path | None,
-        Parameter(metavar="FILE", help="Write the mean features: .tem .txt .csv or .morph.json."),
+        Parameter(
+            metavar="FILE", help="Write the mean features: .tem .pts .tps .txt .csv or .morph.json."
+        ),
     ] = None,
     force: options.Force = False,
     method: options.MethodOptions = options.METHOD_AS_IN_PROJECT,
@@ -38,7 +40,7 @@ def average(
     Example: gpumorph average faces/*.jpg --features faces/*.tem --align -o mean.png
     """
     from gpumorph.averaging import Average
-    from gpumorph.cli.projects import apply_method_options, open_project
+    from gpumorph.cli.projects import apply_method_options, feature_files, open_project
     from gpumorph.cli.rendering import parse_size
     from gpumorph.cli.reporting import progress_bar
     from gpumorph.errors import UsageError
@@ -52,19 +54,32 @@ def average(
     destination = choose_destination(output)
     if destination.animated or destination.format.holds_maps:
         raise UsageError(f"An average is one picture, which {output} is not. Use .png or .jpg.")
+    destination.check_depth(rendering.depth)
+    features = feature_files(inputs, features, method)
     project = apply_method_options(open_project(inputs, features), method)
     outputs = [output, save_features] if save_features else [output]
-    protect_inputs(outputs, [*inputs, *(features or ()), *files_of(project)])
+    protect_inputs(outputs, [*inputs, *features, *files_of(project)])
     destination.check(1, force=force)
 
     mean = Average(project, weights=weights, align=align)
     picture = mean.features(str(output.absolute()), size)
-    save = plan_saving(save_features, picture, project, force=force) if save_features else None
+    save = (
+        plan_saving(save_features, picture, size or mean.canvas, project, force=force)
+        if save_features
+        else None
+    )
+    depth = destination.depth_for([image.path for image in project.images], rendering.depth)
+    clip = Clip(size or mean.canvas, background=background, depth=depth)
     with progress_bar(output.name, mean.count) as progress:
         frame = mean.render(
-            size, rendering.tolerance, rendering.backend, device=rendering.device, progress=progress
+            size,
+            rendering.tolerance,
+            rendering.backend,
+            device=rendering.device,
+            dtype=clip.dtype,
+            progress=progress,
         )
-    with destination.open(Clip(size or mean.canvas, background=background), force=force) as write:
+    with destination.open(clip, force=force) as write:
         write(frame)
     if save:
         save()

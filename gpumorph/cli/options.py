@@ -37,7 +37,8 @@ Features = Annotated[
     Parameter(
         consume_multiple=True,
         metavar="FILE...",
-        help="One feature file for each image, in order: .tem, or a list of points or lines.",
+        help="One feature file for each image, in order: .tem .pts .tps .mesh, or a list of points "
+        "or lines. By default, those beside the images under the same names; 'none' uses none.",
     ),
 ]
 STMap = Annotated[
@@ -183,6 +184,12 @@ class RenderOptions:
     background: Annotated[
         str | None,
         Parameter(metavar="COLOR", help="A name or #rrggbb to put behind transparent parts."),
+    ] = None
+    depth: Annotated[
+        int | None,
+        Parameter(
+            metavar="8|16", help="Bits a channel. Default: 16 if an image and the format allow."
+        ),
     ] = None
     tolerance: Annotated[
         float,

@@ -37,6 +37,7 @@ def render_project(
         playback=playback,
         view=View(time.shape, time.color, st_map),
         background=rendering.background,
+        depth=rendering.depth,
         force=force,
         inputs=inputs,
         still=still,

@@ -1,43 +1,69 @@
 """Conversion from an embedded ICC profile to sRGB."""
 
 import io
-import logging
 import warnings
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, ImageCms
 
 from gpumorph.arrays import Pixels
 from gpumorph.errors import MorphWarning
-from gpumorph.io.pixels import as_pixels, full_scale
+from gpumorph.io.pixels import full_scale
 
 _GREYS = np.arange(256, dtype=np.uint8)
 _LEVELS = _GREYS[::15]
 _COLOUR_CUBE = np.stack(np.meshgrid(_LEVELS, _LEVELS, _LEVELS), axis=-1).reshape(1, -1, 3)
-_PROFILE_ERRORS = (ImageCms.PyCMSError, OSError, ValueError, TypeError)
+_PROFILE_ERRORS = (ImageCms.PyCMSError, OSError, RuntimeError, ValueError, TypeError)
+_D65 = (0.3127, 0.3290)
 
 
 def to_srgb(pixels: Pixels, profile: bytes, name: str) -> Pixels:
-    """RGBA pixels under a grey or RGB profile, in sRGB. Alpha is left as it is."""
+    """The same RGBA array, converted from a grey or RGB profile. Alpha is left as it is."""
     try:
         if bytes(profile[16:20]) == b"GRAY":  # The colour space, in the profile's header.
             return _grey_to_srgb(pixels, profile)
         if _is_srgb(profile):
             return pixels
-        transform = _transform(profile, "RGB")
+        if pixels.dtype == np.uint8:
+            colours = _transform(profile, "RGB").apply(Image.fromarray(pixels).convert("RGB"))
+            pixels[..., :3] = np.asarray(colours)
+        else:
+            pixels[..., :3] = _deep_transform(pixels[..., :3], profile, "rgb")
     except _PROFILE_ERRORS:
         _warn_unusable(name)
-        return pixels
-    if pixels.dtype != np.uint8:
-        logging.getLogger("gpumorph").info(
-            "%s is converted to sRGB at 8 bits. Export it in sRGB to keep its depth.", name
-        )
-        pixels = np.rint(pixels * (255 / full_scale(pixels))).astype(np.uint8)
-    colours = transform.apply(Image.fromarray(pixels).convert("RGB"))
-    converted = as_pixels(np.asarray(colours), name)
-    converted[..., 3] = pixels[..., 3]
-    return converted
+    return pixels
+
+
+def primaries_to_srgb(
+    pixels: Pixels, primaries: Sequence[tuple[float, float]], name: str
+) -> Pixels:
+    """Like `to_srgb`, for pixels with sRGB's white and curve but other primaries."""
+    import imagecodecs
+
+    levels = np.linspace(0, 1, 1024, dtype=np.float32)
+    curve = np.where(levels <= 0.04045, levels / 12.92, ((levels + 0.055) / 1.055) ** 2.4)
+    profile = imagecodecs.cms_profile(
+        "rgb",
+        whitepoint=[*_D65, 1.0],
+        primaries=[value for x, y in primaries for value in (x, y, 1.0)],
+        transferfunction=curve,
+    )
+    return to_srgb(pixels, profile, name)
+
+
+def deep_ink_to_srgb(inks: NDArray[Any], profile: bytes | None, name: str) -> NDArray[Any]:
+    """Like `ink_to_srgb`, for an (H, W, 4) CMYK array of more than 8 bits."""
+    if profile:
+        try:
+            return _deep_transform(inks, profile, "cmyk")
+        except _PROFILE_ERRORS:
+            _warn_unusable(name)
+    paper = 1 - inks / np.float32(full_scale(inks))
+    return _on_scale_of(inks, paper[..., :3] * paper[..., 3:])
 
 
 def ink_to_srgb(image: Image.Image, profile: bytes | None, name: str) -> Image.Image:
@@ -55,10 +81,36 @@ def _grey_to_srgb(pixels: Pixels, profile: bytes) -> Pixels:
         raise ValueError("a grey profile on a colour image")
     curve = np.asarray(_transform(profile, "L").apply(Image.fromarray(_GREYS[None])))[0, :, 1]
     if np.abs(curve.astype(int) - _GREYS).max() > 1:
-        step = full_scale(pixels) / 255
-        grey = np.interp(pixels[..., :1], _GREYS * step, curve * step)
-        pixels[..., :3] = grey if pixels.dtype.kind == "f" else np.rint(grey)
+        grey = pixels[..., 0]
+        shallow = pixels.dtype == np.uint8
+        converted = curve[grey] if shallow else _deep_transform(grey, profile, "gray")[..., 1]
+        pixels[..., :3] = converted[..., None]
     return pixels
+
+
+def _deep_transform(samples: NDArray[Any], profile: bytes, space: str) -> NDArray[Any]:
+    """sRGB of the samples' own type. Pillow's colour management stops at 8 bits."""
+    import imagecodecs
+
+    if samples.dtype != np.uint16:
+        deep = np.rint(samples * (65535 / full_scale(samples))).astype(np.uint16)
+        return _on_scale_of(samples, _deep_transform(deep, profile, space) / np.float32(65535))
+    converted = imagecodecs.cms_transform(
+        np.ascontiguousarray(samples),
+        profile,
+        imagecodecs.cms_profile("srgb"),
+        colorspace=space,
+        outcolorspace="rgb",
+        intent=int(ImageCms.Intent.PERCEPTUAL),
+        # The optimiser's coarse table is off by whole 8-bit levels near the edge of the gamut.
+        flags=int(ImageCms.Flags.NOOPTIMIZE),
+    )
+    return np.asarray(converted)
+
+
+def _on_scale_of(samples: NDArray[Any], shares: NDArray[Any]) -> NDArray[Any]:
+    scaled = shares if samples.dtype.kind == "f" else np.rint(shares * full_scale(samples))
+    return np.asarray(scaled, samples.dtype)
 
 
 @lru_cache(maxsize=8)

@@ -1,6 +1,5 @@
 """Every Pillow mode and form of transparency, at the file's full depth."""
 
-import sys
 from typing import IO, Any
 
 import numpy as np
@@ -13,12 +12,11 @@ from gpumorph.io.pixels import as_pixels
 
 # Pillow keeps only the high byte of 16-bit colour. Told the opposite byte order, the same decoder
 # gives the low byte. Each entry is that raw mode, and the channels in which the low bytes land.
-_OTHER_ORDER = {"B": "L", "L": "B", "N": "B" if sys.byteorder == "little" else "L"}
 _LOW_BYTES = {
-    f"{bands};16{order}": (f"{bands};16{other}", list(range(count)))
-    for bands, count in (("RGB", 3), ("RGBX", 3), ("RGBA", 4))
-    for order, other in _OTHER_ORDER.items()
-} | {"LA;16B": ("RGBA", [1, 1, 1, 3])}
+    "RGB;16B": ("RGB;16L", [0, 1, 2]),
+    "RGBA;16B": ("RGBA;16L", [0, 1, 2, 3]),
+    "LA;16B": ("RGBA", [1, 1, 1, 3]),
+}
 
 # Pillow stretches shallow grey to 8 bits, but leaves its transparent value as it was.
 _GREY_STEPS = {"L;2": 85, "L;4": 17}
@@ -46,14 +44,17 @@ def decode(image: Image.Image, file: IO[bytes] | None, name: str) -> Pixels:
     return to_srgb(pixels, profile, name) if profile else pixels
 
 
+def is_deep(image: Image.Image) -> bool:
+    """Whether `decode` would give more than 8 bits a channel."""
+    return image.mode.startswith(("I", "F")) or _raw_mode(image) in _LOW_BYTES
+
+
 def _samples(image: Image.Image, raw_mode: str, file: IO[bytes] | None) -> NDArray[Any]:
     if image.mode in _NEAREST_MODE:
         return np.asarray(image.convert(_NEAREST_MODE[image.mode]))
     samples = np.asarray(image)
     if raw_mode in _LOW_BYTES and file is not None:
         samples = samples.astype(np.uint16) << 8 | _low_bytes(file, *_LOW_BYTES[raw_mode])
-    elif raw_mode == "I;12":
-        samples = np.rint(samples * (65535 / 4095)).astype(np.uint16)
     elif image.mode == "I" and image.format in ("PPM", "PNG"):  # 16 bits, however dark it is.
         samples = samples.astype(np.uint16)
     return samples

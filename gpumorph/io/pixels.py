@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from gpumorph.arrays import Pixels, Size
 from gpumorph.errors import InputError, MorphWarning
+from gpumorph.io.stored import check_size
 
 # Resampling and sharpening leave floats a little outside 0 to 1. Further out is another scale.
 _OVERSHOOT = 0.5
@@ -20,7 +21,9 @@ def array_size(array: NDArray[Any], name: str) -> Size:
         if array.size and array.ndim == 3 and array.shape[0] <= 4:
             cure = "Put its channels last, with numpy.moveaxis(array, 0, -1)."
         raise InputError(f"{name} has the shape {array.shape}, which is not a picture's. {cure}")
-    return array.shape[1], array.shape[0]
+    size = array.shape[1], array.shape[0]
+    check_size(size, name)
+    return size
 
 
 def as_pixels(array: NDArray[Any], name: str) -> Pixels:
@@ -38,6 +41,30 @@ def as_pixels(array: NDArray[Any], name: str) -> Pixels:
 def full_scale(samples: NDArray[Any]) -> int:
     """The value of white, and of opaque."""
     return 1 if samples.dtype.kind == "f" else int(np.iinfo(samples.dtype).max)
+
+
+def widened(samples: NDArray[Any], bits: int) -> NDArray[Any]:
+    """Samples of 9 to 16 bits as uint16, with white at 65535."""
+    if bits == 16:
+        return samples
+    table = np.rint(np.linspace(0, 65535, 1 << bits)).astype(np.uint16)
+    return np.asarray(table[samples])
+
+
+def straightened(pixels: Pixels) -> Pixels:
+    """The same array, with its premultiplied colours divided by their alpha."""
+    white = full_scale(pixels)
+    for row in pixels:  # Floats for the whole picture would take several times its memory.
+        alpha = row[:, 3:] / white
+        colour = np.minimum(row[:, :3] / np.where(alpha > 0, alpha, 1), white)
+        row[:, :3] = colour if pixels.dtype.kind == "f" else np.rint(colour)
+    return pixels
+
+
+def is_deep_array(array: NDArray[Any]) -> bool:
+    """Whether `as_pixels` would give more than 8 bits a channel."""
+    kind, size = array.dtype.kind, array.dtype.itemsize
+    return kind == "f" or (kind, size) == ("u", 2) or (kind in "iu" and int(array.max()) > 255)
 
 
 def _samples(array: NDArray[Any], name: str) -> NDArray[Any]:

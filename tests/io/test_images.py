@@ -207,7 +207,7 @@ def test_things_that_are_not_images(tmp_path):
 
 
 def test_real_files_have_the_size_their_headers_promise(data):
-    paths = [p for p in data.glob("images/*/*.*") if p.suffix not in (".txt", ".heic", ".heif")]
+    paths = [p for p in data.glob("images/*/*.*") if p.suffix != ".txt"]
     assert paths
     for path in paths:
         width, height = image_size(path)

@@ -27,13 +27,14 @@ class GreyRenderer:
     """Shows t as a grey level, and remembers what it was asked for."""
 
     size = (16, 12)
+    _images = (np.zeros((12, 16), np.uint8),) * 2
 
     def __init__(self, project=None, fail_at=None):
         self.project = project or project_of("first", "second")
         self.fail_at = fail_at
         self.asked = []
 
-    def frame(self, t, shape=None, color=None):
+    def frame(self, t, shape=None, color=None, dtype=np.uint8):
         assert threading.current_thread() is threading.main_thread()
         if t == self.fail_at:
             raise KeyboardInterrupt

@@ -1,4 +1,4 @@
-"""Animated PNG. Pillow compresses each frame, and this module strings them together.
+"""Animated PNG. Each frame is compressed as a still, and this module strings them together.
 
 Pillow's own animation writer keeps every frame in memory, and FFmpeg's compresses each one
 several times over.
@@ -11,8 +11,6 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
-
-from PIL import Image
 
 from gpumorph.arrays import Pixels
 from gpumorph.io.output.clip import Clip, convert_each
@@ -30,7 +28,7 @@ def write_apng(path: Path, frames: Iterator[Pixels], clip: Clip) -> None:
     serials = (struct.pack(">I", number) for number in itertools.count())
     with path.open("wb") as file:
         file.write(_SIGNATURE)
-        _write_chunk(file, b"IHDR", struct.pack(">2I5B", *clip.size, 8, _RGBA, 0, 0, 0))
+        _write_chunk(file, b"IHDR", struct.pack(">2I5B", *clip.size, clip.depth, _RGBA, 0, 0, 0))
         _write_chunk(file, b"acTL", struct.pack(">2I", clip.count, 0 if clip.repeat else 1))
         for index, data in enumerate(convert_each(frames, _compress)):
             _write_chunk(file, b"fcTL", next(serials) + control)
@@ -43,8 +41,7 @@ def write_apng(path: Path, frames: Iterator[Pixels], clip: Clip) -> None:
 
 def _compress(frame: Pixels) -> bytes:
     """The image data of the frame as a PNG of its own."""
-    png = io.BytesIO()
-    Image.fromarray(frame).save(png, PNG.name, **PNG.options)
+    png = io.BytesIO(PNG.encode(frame, alpha=True))
     png.seek(len(_SIGNATURE))
     parts = []
     while header := png.read(8):

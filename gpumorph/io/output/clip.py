@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from PIL import Image, ImageColor
 
 from gpumorph.arrays import Pixels, Size
 from gpumorph.errors import UsageError
+from gpumorph.io.pixels import full_scale
 
 Color = tuple[int, int, int]
 Converted = TypeVar("Converted")
@@ -20,13 +21,18 @@ WHITE: Color = (255, 255, 255)
 
 @dataclass(frozen=True)
 class Clip:
-    """A run of (H, W, 4) uint8 frames with straight alpha."""
+    """A run of (H, W, 4) frames with straight alpha."""
 
     size: Size
     count: int = 1
     fps: Fraction = Fraction(30)
     repeat: bool = True  # whether a GIF, WebP or PNG animation plays for ever
     background: Color | None = None  # None: keep alpha if the format can, or else use white
+    depth: int = 8  # bits a channel: 8 or 16
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.dtype(f"uint{self.depth}")
 
 
 Encoder = Callable[[Path, Iterator[Pixels], Clip], None]
@@ -44,13 +50,19 @@ def parse_color(text: str) -> Color:
 
 
 def is_opaque(frame: Pixels) -> bool:
-    return bool(frame[..., 3].min() == 255)
+    return bool(frame[..., 3].min() == full_scale(frame))
 
 
 def flatten(frame: Pixels, background: Color) -> Pixels:
     """The frame over a plain colour. An opaque frame is returned as it is."""
     if is_opaque(frame):
         return frame
+    if frame.dtype == np.uint16:
+        alpha = frame[..., 3:] / np.float32(65535)
+        behind = np.array(background, np.float32) * 257
+        flat = np.full_like(frame, 65535)
+        flat[..., :3] = np.rint(behind + (frame[..., :3] - behind) * alpha)
+        return flat
     picture = Image.fromarray(frame)
     return np.array(Image.alpha_composite(Image.new("RGBA", picture.size, background), picture))
 

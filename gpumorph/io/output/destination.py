@@ -3,7 +3,7 @@
 import logging
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -14,6 +14,7 @@ import av
 from gpumorph.arrays import Pixels, Size
 from gpumorph.errors import MorphWarning, OutputError, UsageError
 from gpumorph.io.atomic import atomic_output, check_writable
+from gpumorph.io.images import ImageSource, is_deep
 from gpumorph.io.output import numbered
 from gpumorph.io.output.clip import WHITE, Clip, Encoder, convert_each, flatten, is_opaque
 from gpumorph.io.output.formats import Format, format_of
@@ -43,6 +44,22 @@ class Destination(ABC):
     def check(self, count: int, *, force: bool) -> None:
         """Raise now if the files cannot be written."""
         check_writable(self.path, force=force)
+
+    def check_depth(self, depth: int | None) -> None:
+        """Raise now if the format cannot take that many bits a channel."""
+        if depth not in (None, 8, 16):
+            raise UsageError(f"--depth must be 8 or 16, not {depth!r}.")
+        if depth and self.format.holds_maps:
+            raise UsageError(f"{self.path} holds ST maps, which are floats. Leave --depth out.")
+        if depth == 16 and not self.format.deep:
+            raise UsageError(
+                f"{self.path}: {self.format.name} holds only 8 bits a channel. "
+                "Leave --depth out, or write .png, .tif or .mov."
+            )
+
+    def depth_for(self, sources: Iterable[ImageSource], asked: int | None) -> int:
+        """The bits a channel to write: as asked, or else 16 if that keeps more of a source."""
+        return int(asked or (16 if self.format.deep and any(map(is_deep, sources)) else 8))
 
     @contextmanager
     def open(self, clip: Clip, *, force: bool) -> Iterator[Callable[[Pixels], None]]:

@@ -20,25 +20,26 @@ class Format:
     still: stills.StillCodec | None = None
     animation: Encoder | None = None
     alpha: bool = True
+    deep: bool = False  # takes 16 bits a channel
     longest_side: int = 2**31 - 1
     holds_maps: bool = False  # ST maps, and not pictures
 
 
 _JPEG = Format("JPEG", still=stills.JPEG, alpha=False, longest_side=65500)
-_TIFF = Format("TIFF", still=stills.TIFF)
+_TIFF = Format("TIFF", still=stills.TIFF, deep=True)
 
 FORMATS: dict[str, Format] = {
-    ".png": Format("PNG", still=stills.PNG, animation=write_apng),
+    ".png": Format("PNG", still=stills.PNG, animation=write_apng, deep=True),
     ".jpg": _JPEG,
     ".jpeg": _JPEG,
     ".webp": Format("WebP", still=stills.WEBP, animation=write_webp, longest_side=16383),
     ".tif": _TIFF,
     ".tiff": _TIFF,
-    ".apng": Format("animated PNG", animation=write_apng),
+    ".apng": Format("animated PNG", animation=write_apng, deep=True),
     ".gif": Format("GIF", animation=write_gif, alpha=False, longest_side=65535),
     ".mp4": Format("MP4", animation=video.H264, alpha=False, longest_side=16384),
     ".webm": Format("WebM", animation=video.VP9, longest_side=65535),
-    ".mov": Format("ProRes", animation=video.PRORES_4444, longest_side=65535),
+    ".mov": Format("ProRes", animation=video.PRORES_4444, deep=True, longest_side=65535),
     ".exr": Format("EXR", still=STMapCodec(), holds_maps=True),
 }
 

@@ -17,6 +17,16 @@ log = logging.getLogger("gpumorph")
 
 _BT709 = 1  # the code for the matrix, the primaries and the transfer curve alike (ITU-T H.273)
 
+# From 16-bit RGBA to 10-bit Y, Cb, Cr (BT.709, limited range) and alpha. Offsets come last.
+_LUMA = np.array([0.2126, 0.7152, 0.0722, 0])
+_RED, _, _BLUE, _ALPHA = np.eye(4)
+_TO_YUVA = (
+    (876 * _LUMA, 64),
+    (448 * (_BLUE - _LUMA) / (1 - _LUMA[2]), 512),
+    (448 * (_RED - _LUMA) / (1 - _LUMA[0]), 512),
+    (1023 * _ALPHA, 0),
+)
+
 
 @dataclass(frozen=True)
 class VideoCodec:
@@ -38,6 +48,8 @@ class VideoCodec:
 
         def to_yuv(frame: Pixels) -> av.VideoFrame:
             padded = np.ascontiguousarray(_pad(frame, width, height))
+            if clip.depth == 16:
+                return _ten_bit_yuva(padded)
             return reformatter.reformat(
                 av.VideoFrame.from_numpy_buffer(padded, format="rgba"),
                 format=self.pixel_format,
@@ -64,6 +76,19 @@ class VideoCodec:
                 picture.pts, picture.time_base = index, 1 / clip.fps
                 container.mux(stream.encode(picture))
             container.mux(stream.encode(None))
+
+
+def _ten_bit_yuva(frame: Pixels) -> av.VideoFrame:
+    """By the equations, because FFmpeg's conversion from 16 bits puts white at 943, not 940."""
+    height, width = frame.shape[:2]
+    picture = av.VideoFrame(width, height, "yuva444p10le")
+    picture.colorspace, picture.color_range = _BT709, ColorRange.MPEG
+    shares = frame / np.float32(65535)
+    for plane, (weights, offset) in zip(picture.planes, _TO_YUVA, strict=True):
+        rows = np.zeros((height, plane.line_size // 2), "<u2")
+        rows[:, :width] = np.rint(shares @ weights.astype(np.float32) + offset)
+        plane.update(rows.tobytes())
+    return picture
 
 
 def _pad(frame: Pixels, width: int, height: int) -> Pixels:

@@ -1,48 +1,80 @@
-"""Animated WebP through Pillow."""
+"""Animated WebP. Pillow compresses each frame, and this module strings them together.
 
-from collections.abc import Iterator
+The animation writer of libwebp keeps the whole file in memory.
+"""
+
+import errno
+import io
+import os
+import struct
+from collections.abc import Iterable, Iterator
 from itertools import compress
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
-from gpumorph.arrays import Pixels, Size
-from gpumorph.io.output.clip import Clip, frame_delays
+from gpumorph.arrays import Pixels
+from gpumorph.io.output.clip import Clip, frame_delays, is_opaque
 
-
-class _Reel(Image.Image):
-    """A many-framed image that fetches each frame when Pillow seeks to it.
-
-    Pillow would otherwise want all the frames in memory at once.
-    """
-
-    def __init__(self, frames: Iterator[Pixels], count: int, size: Size) -> None:
-        super().__init__()
-        self._mode, self._size = "RGBA", size
-        self._frames = frames
-        self._position = -1
-        self.n_frames = count
-        self.seek(0)
-
-    def seek(self, frame: int) -> None:
-        # Pillow seeks backwards only to rewind when it has finished.
-        if frame > self._position:
-            self.im = Image.fromarray(next(self._frames)).im
-            self._position = frame
+_ANIMATED, _HAS_ALPHA = 0x02, 0x10
+_REPLACES_CANVAS = b"\x02"
+_LONGEST_DELAY = 0xFFFFFF
+_LARGEST_FILE = 0xFFFFFFFE
 
 
 def write_webp(path: Path, frames: Iterator[Pixels], clip: Clip) -> None:
     delays = frame_delays(clip, 1000, shortest=11)
-    shown = [delay for delay in delays if delay]
-    _Reel(compress(frames, delays), len(shown), clip.size).save(
-        path,
-        "WEBP",
-        save_all=True,
-        duration=shown,
-        loop=0 if clip.repeat else 1,
-        quality=90,
-        method=2,
-        # Only key frames: the others skip small changes, which smears a slow dissolve.
-        kmin=0,
-        kmax=1,
-    )
+    extent = b"".join(_three_bytes(side - 1) for side in clip.size)
+    flags = _ANIMATED
+
+    def header(length: int) -> bytes:
+        canvas = _chunk(b"VP8X", struct.pack("<I", flags) + extent)
+        playing = _chunk(b"ANIM", struct.pack("<IH", 0, 0 if clip.repeat else 1))
+        return struct.pack("<4sI4s", b"RIFF", length, b"WEBP") + canvas + playing
+
+    with path.open("wb") as file:
+        file.write(header(0))
+        for frame, delay in _merged(compress(frames, delays), filter(None, delays)):
+            flags |= 0 if is_opaque(frame) else _HAS_ALPHA
+            control = bytes(6) + extent + _three_bytes(delay) + _REPLACES_CANVAS
+            file.write(_chunk(b"ANMF", control + _compress(frame)))
+            if file.tell() > _LARGEST_FILE:
+                raise OSError(errno.EFBIG, os.strerror(errno.EFBIG))
+        length = file.tell() - 8
+        file.seek(0)
+        file.write(header(length))
+
+
+def _merged(frames: Iterable[Pixels], delays: Iterable[int]) -> Iterator[tuple[Pixels, int]]:
+    """Each run of identical frames as one, with their total delay."""
+    held, total = None, 0
+    for frame, delay in zip(frames, delays, strict=True):
+        if held is not None and (total + delay > _LONGEST_DELAY or not np.array_equal(frame, held)):
+            yield held, total
+            total = 0
+        held, total = frame, total + delay
+    if held is not None:
+        yield held, total
+
+
+def _compress(frame: Pixels) -> bytes:
+    """The alpha and colour chunks of the frame as a WebP of its own."""
+    webp = io.BytesIO()
+    Image.fromarray(frame).save(webp, "WEBP", quality=90, method=2)
+    webp.seek(12)
+    parts = []
+    while header := webp.read(8):
+        kind, length = struct.unpack("<4sI", header)
+        body = webp.read(length + length % 2)
+        if kind in (b"ALPH", b"VP8 "):
+            parts.append(header + body)
+    return b"".join(parts)
+
+
+def _chunk(kind: bytes, body: bytes) -> bytes:
+    return struct.pack("<4sI", kind, len(body)) + body + bytes(len(body) % 2)
+
+
+def _three_bytes(number: int) -> bytes:
+    return number.to_bytes(3, "little")
