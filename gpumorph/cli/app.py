@@ -13,6 +13,7 @@ from cyclopts import App, CycloptsError, Parameter
 
 from gpumorph import __version__
 from gpumorph.cli.average import average
+from gpumorph.cli.batch import batch
 from gpumorph.cli.demo import demo
 from gpumorph.cli.edit import edit
 from gpumorph.cli.info import info
@@ -34,7 +35,7 @@ app = App(
     version=__version__,
     default_parameter=Parameter(negative=(), show_default=False),
 )
-for _command in (render, edit, match, average, warp, demo, info):
+for _command in (render, edit, match, average, warp, batch, demo, info):
     app.command(_command)
 
 

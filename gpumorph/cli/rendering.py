@@ -1,15 +1,13 @@
 """The work that `render`, `warp` and `demo` share."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from gpumorph.arrays import Size
 from gpumorph.cli.options import MorphOptions, RenderOptions, TimeOptions
 from gpumorph.cli.projects import apply_options
 from gpumorph.cli.reporting import notes_only_on_success, progress_bar
-from gpumorph.errors import UsageError
 from gpumorph.exporting import MIDWAY, View, plan_export
+from gpumorph.io.sizes import parse_size
 from gpumorph.playback import Playback, close_loop
 from gpumorph.project.document import Project
 from gpumorph.renderer import Renderer
@@ -48,10 +46,3 @@ def render_project(
         )
     with renderer, progress_bar(output.name, len(plan.times)) as progress:
         plan.run(renderer, progress)
-
-
-def parse_size(text: str) -> Size:
-    found = re.fullmatch(r"0*([1-9]\d{0,8})[xX×]0*([1-9]\d{0,8})", text.strip())
-    if not found:
-        raise UsageError(f"--size takes a width and a height, such as 1920x1080, not '{text}'.")
-    return int(found[1]), int(found[2])

@@ -1,6 +1,7 @@
 """Files that appear whole or not at all."""
 
 import errno
+import hashlib
 import os
 import secrets
 import shutil
@@ -65,7 +66,26 @@ def check_replaceable(path: Path, *, force: bool) -> None:
 
 def temporary_beside(target: Path) -> Path:
     """An unused hidden name in the same folder, so that renaming never crosses disks."""
-    return target.parent / f".gpumorph-{secrets.token_hex(6)}.part"
+    return target.parent / f"{_temporary_prefix(target)}-{secrets.token_hex(6)}.part"
+
+
+def remove_leftovers(outputs: Iterable[Path]) -> None:
+    """Remove the temporary files that killed processes left for these outputs, and no others."""
+    prefixes: dict[Path, set[str]] = {}
+    for output in outputs:
+        for target in (output, Path(os.path.realpath(output))):
+            prefixes.setdefault(target.parent, set()).add(_temporary_prefix(target))
+    for folder, own in prefixes.items():
+        with suppress(OSError):
+            for path in list(folder.glob(".gpumorph-*.part")):
+                if path.name.rpartition("-")[0] in own:
+                    shutil.rmtree(path, ignore_errors=True)  # numbered frames have a folder
+                    path.unlink(missing_ok=True)
+
+
+def _temporary_prefix(target: Path) -> str:
+    """Tells whose a temporary file is. The name itself might be too long."""
+    return f".gpumorph-{hashlib.sha256(os.fsencode(target.name)).hexdigest()[:12]}"
 
 
 @contextmanager

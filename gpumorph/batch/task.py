@@ -1,0 +1,158 @@
+"""A row as work to do, and what came of it. These travel between processes."""
+
+import os
+import re
+import secrets
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, cast, get_args
+
+from gpumorph.arrays import Size
+from gpumorph.batch.columns import PARAMETERS, REQUIRED
+from gpumorph.batch.manifest import Row
+from gpumorph.errors import InputError, suggestion
+from gpumorph.io.features.model import is_number, quoted
+from gpumorph.io.output import numbered
+from gpumorph.io.reading import absolute
+from gpumorph.io.sizes import parse_size
+from gpumorph.playback import Playback
+from gpumorph.project.document import Border, Image, Project
+
+INPUTS = ("a", "b", "features_a", "features_b")
+_SETTING = re.compile(r"(\w+)\s*=\s*([^\s;=]+?)(?:[\s;,]+(?=\w+\s*=)|[\s;,]*$)")
+_PAIR = Project((Image("a"), Image("b")))
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What all rows of one run share."""
+
+    force: bool = False
+    tolerance: float = 0.5
+    backend: str = "auto"
+    device: str | None = None
+    # A cluster's worker outlives the run, and must not show the next one a stale picture.
+    run: str = field(default_factory=secrets.token_hex)
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """All that matching and fitting depend on. Rows that share one share that work."""
+
+    images: tuple[str, str]
+    features: tuple[str, ...]
+    method: str | None
+    parameters: tuple[tuple[str, str], ...]
+    border: Border | None
+
+
+@dataclass(frozen=True)
+class Task:
+    line: int
+    pairing: Pairing
+    output: Path
+    t: float | None
+    size: Size | None
+    playback: Playback
+    background: str | None
+
+    def files(self) -> list[Path]:
+        """Every file that the row makes."""
+        if not numbered.is_numbered(self.output):
+            return [self.output]
+        count = len(self.playback.times(_PAIR))
+        return [numbered.frame_path(self.output, index) for index in range(count)]
+
+    def is_finished(self) -> bool:
+        """Outputs appear whole or not at all, so one that is there is done."""
+        return all(os.path.isfile(path) and os.path.getsize(path) for path in self.files())
+
+
+@dataclass(frozen=True)
+class Outcome:
+    line: int
+    status: Literal["made", "skipped", "failed"]
+    message: str = ""  # the error, or the notes and warnings
+    seconds: float | None = None
+
+
+def make_task(row: Row, folder: Path) -> Task:
+    """Check a row's cells. Its paths are relative to `folder`."""
+    cells = row.cells
+    if row.fault:
+        raise InputError(row.fault)
+    for column in REQUIRED:
+        if column not in cells:
+            raise InputError(f"The cell '{column}' is empty. Name a file there.")
+    features = tuple(locate(cells[name], folder) for name in INPUTS[2:] if name in cells)
+    if len(features) == 1:
+        raise InputError("Only one image has a feature file. Give both, or neither.")
+    border = cells.get("border", "").lower() or None
+    if border and border not in get_args(Border):
+        raise InputError(f"'border' cannot be {border!r}. {suggestion(border, get_args(Border))}")
+    pairing = Pairing(
+        (locate(cells["a"], folder), locate(cells["b"], folder)),
+        features,
+        cells.get("method", "").lower() or None,
+        _parameters(cells),
+        cast(Border | None, border),
+    )
+    frames = _number(cells, "frames")
+    if frames is not None and not frames.is_integer():
+        raise InputError(f"'frames' must be a whole number, not {quoted(cells['frames'])}.")
+    return Task(
+        row.line,
+        pairing,
+        Path(locate(cells["output"], folder)),
+        _number(cells, "t"),
+        parse_size(cells["size"].replace(" ", ""), "'size'") if "size" in cells else None,
+        Playback(None if frames is None else int(frames), _number(cells, "fps")),
+        cells.get("background"),
+    )
+
+
+def locate(cell: str, folder: Path) -> str:
+    """The file that a cell names, also if the manifest was written on Windows."""
+    if not os.path.lexists(folder / cell):
+        cell = cell.replace("\\", "/")
+    return absolute(folder / os.path.expanduser(cell))
+
+
+def _parameters(cells: dict[str, str]) -> tuple[tuple[str, str], ...]:
+    text = cells.get("set", "")
+    if _SETTING.sub("", text).strip():
+        raise InputError(f"'set' takes KEY=VALUE, such as a=1 b=1.5, not {quoted(text)}.")
+    plain = [(name, cells[name]) for name in PARAMETERS if name in cells]
+    values: dict[str, str] = {}
+    for name, value in [*plain, *_SETTING.findall(text.lower())]:
+        if name in values:
+            raise InputError(f"The parameter '{name}' is given twice. Remove one.")
+        values[name] = _with_decimal_point(name, value.lower())
+    return tuple(sorted(values.items()))
+
+
+def _number(cells: dict[str, str], column: str) -> float | None:
+    if column not in cells:
+        return None
+    is_percentage = column == "t" and cells[column].endswith("%")
+    text = cells[column][:-1].strip() if is_percentage else cells[column]
+    text = _with_decimal_point(column, text)
+    if not is_number(text):
+        raise InputError(f"'{column}' must be a number, not {quoted(cells[column])}.")
+    return float(text) / (100 if is_percentage else 1)
+
+
+def _with_decimal_point(name: str, text: str) -> str:
+    """Cells are already apart, so a comma in a number is its decimal mark. Words stay."""
+    number = text.replace("−", "-").replace("–", "-")
+    if not is_number(number):
+        return text
+    # No t or rate runs to thousands, but a count or a parameter may.
+    marks = {"t": "", "fps": "", "frames": ",."}.get(name, ",")
+    grouped = re.fullmatch(r"[+-]?[1-9]\d{0,2}([,.])\d{3}", number)
+    if grouped and grouped[1] in marks:
+        raise InputError(
+            f"'{name}': {quoted(text)} could be {number.replace(grouped[1], '')} or a number with "
+            "decimals. Write it with no thousands separator, and a decimal point if it needs one."
+        )
+    return number.replace(",", ".")

@@ -1,0 +1,133 @@
+import os
+import signal
+import socket
+import subprocess
+import sys
+
+import numpy as np
+import psutil
+import pytest
+from PIL import Image
+from support.batches import frame_count, frozen_writer, left_edge, report_of, statuses
+from support.waiting import wait_for
+
+from gpumorph import morph, renderer, stage
+from gpumorph.batch.manifest import read_manifest
+from gpumorph.batch.task import Settings, make_task
+from gpumorph.batch.workshop import Workshop
+from gpumorph.cli import main
+from gpumorph.io.atomic import temporary_beside
+
+
+def test_a_batch_goes_past_bad_rows_and_skips_finished_ones(manifest, folder, capsys):
+    rows = ["out/1.png,0.25,", "out/2.png,0.5,[red]\x1b[2J", "out/3.png,0.75,mesh", "f/%d.png,,"]
+    path = manifest("output,t,method", *rows)
+    assert main(["batch", str(path), "--jobs", "2"]) == 1
+    out, err = capsys.readouterr()
+    assert "3 made, 0 skipped, 1 failed" in out
+    assert "line 3: Unknown method '[red]\\x1b[2j'" in err
+    assert [left_edge(folder / f"out/{n}.png") for n in (1, 3)] == [16, 24]
+    assert left_edge(folder / "f/60.png") == 28
+
+    first = (folder / "out/1.png").stat()
+    own, foreign = (temporary_beside(folder / "out" / name) for name in ("1.png", "other.png"))
+    own.touch()
+    foreign.touch()
+    path.write_text(path.read_text().replace("[red]\x1b[2J", ""))
+    assert main(["batch", str(path)]) == 0
+    assert statuses(folder) == ["skipped", "made", "skipped", "skipped"]
+    assert (folder / "out/1.png").stat().st_mtime_ns == first.st_mtime_ns
+    assert (own.exists(), foreign.exists()) == (False, True)
+
+    assert main(["batch", str(manifest("output,t", "out/1.png,1")), "--force"]) == 0
+    assert left_edge(folder / "out/1.png") == 28
+
+
+def test_a_worker_opens_reads_and_fits_no_more_than_it_must(manifest, folder, monkeypatch):
+    calls = []
+
+    def count(module, name):
+        real = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *given: calls.append(name) or real(*given))
+
+    count(renderer, "_open_backend")
+    count(renderer, "read_image")
+    count(stage, "make_pair")
+    rows = ["0.png,0,,", "1.png,0.5,,32x24", "2.png,1,,", "3.png,0.5,rbf,"]
+    workshop = Workshop(Settings())
+    for row in read_manifest(manifest("output,t,method,size", *rows)):
+        assert workshop.make(make_task(row, folder)).status == "made"
+    workshop.close()
+    assert [calls.count(name) for name in ("_open_backend", "read_image", "make_pair")] == [1, 2, 2]
+    assert [left_edge(folder / f"{n}.png") for n in (0, 2)] == [12, 28]
+    points = [np.loadtxt(folder / name) for name in ("a.txt", "b.txt")]
+    afresh = morph(folder / "a.png", folder / "b.png", points=points, method="rbf")
+    assert np.array_equal(Image.open(folder / "3.png").convert("RGBA"), afresh)
+
+
+def writer_under(batch):
+    parent = psutil.Process(batch.pid)
+    return wait_for(lambda: frozen_writer(parent.children()), "a worker to write")
+
+
+def test_a_killed_worker_fails_only_its_row(manifest, folder, start):
+    manifest("output,frames", "1.png,", "2.mp4,100000", "3.png,")
+    batch = start("gpumorph batch m.csv")
+    wait_for((folder / "1.png").exists, "the first row")
+    writer_under(batch).kill()
+    assert batch.wait(60) == 1
+    assert statuses(folder) == ["made", "failed", "made"]
+    assert "worker died" in report_of(folder)[1]["message"]
+    assert not [*folder.glob(".*"), *folder.glob("*.mp4")]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="signals a process group")
+def test_ctrl_c_leaves_nothing_broken(manifest, folder, start):
+    manifest("output,frames", "1.png,", "2.mp4,100000")
+    batch = start("gpumorph batch m.csv")
+    wait_for((folder / "1.png").exists, "the first row")
+    worker = writer_under(batch)
+    worker.resume()
+    os.killpg(batch.pid, signal.SIGINT)
+    assert batch.communicate(timeout=60)[1] == "Interrupted.\n"
+    assert batch.returncode == 130
+    assert statuses(folder) == ["made", "not run"]
+    assert not [*folder.glob(".*"), *folder.glob("*.mp4")]
+    assert not worker.is_running()
+
+
+def test_a_cluster_that_loses_a_worker_makes_every_output(manifest, folder, start):
+    distributed = pytest.importorskip("distributed")
+    manifest("output,frames", *(f"out/{n}.mp4,80" for n in range(8)))
+    private = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+    private += " --scheduler-file scheduler.json"
+    start(f"dask scheduler --port 0 {private}", subprocess.DEVNULL)
+    command = f"dask worker --no-nanny --nthreads 2 --local-directory dask {private}"
+    workers = [psutil.Process(start(command, subprocess.DEVNULL).pid) for _ in range(2)]
+    wait_for((folder / "scheduler.json").exists, "the scheduler")
+    with distributed.Client(scheduler_file=str(folder / "scheduler.json"), timeout=60) as client:
+        client.wait_for_workers(2, timeout=60)
+        batch = start(f"gpumorph batch m.csv --scheduler {client.scheduler.address}")
+        wait_for(lambda: any(folder.glob("out/*.mp4")), "the first output")
+        wait_for(lambda: frozen_writer(workers), "a worker to write").kill()
+        _, errors = batch.communicate(timeout=120)
+        assert batch.returncode == 0, errors
+        assert len(client.nthreads()) == 1
+    assert statuses(folder) == ["made"] * 8
+    assert sorted(os.listdir(folder / "out")) == [f"{n}.mp4" for n in range(8)]
+    assert [frame_count(path) for path in folder.glob("out/*")] == [80] * 8
+
+
+def test_a_scheduler_that_does_not_answer(manifest, capsys):
+    dask = pytest.importorskip("dask")
+    with socket.socket() as deaf, dask.config.set({"gpumorph.connect-timeout": 0.2}):
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        assert main(["batch", str(manifest("output", "x.png")), "--scheduler", address]) == 1
+    assert f"No Dask scheduler answers at {address}" in capsys.readouterr().err
+
+
+def test_without_dask_the_extra_is_named(manifest, capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert main(["batch", str(manifest("output", "x.png")), "--scheduler", "unused"]) == 1
+    assert "gpumorph[cluster]" in capsys.readouterr().err
