@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import map_coordinates, zoom
 
-from gpumorph.arrays import Floats
+from gpumorph.arrays import Floats, Size
 from gpumorph.geometry.corrections import corrections
-from gpumorph.geometry.framing import pixel_centres
+from gpumorph.geometry.framing import cover, pixel_centres
 from gpumorph.geometry.plane import lengths
 from gpumorph.methods import mesh
-from gpumorph.methods.flow import Flow, Motion
+from gpumorph.methods.flow import Flow
 from gpumorph.methods.pair import Pair
 from gpumorph.methods.surfaces import surfaces_of
 from gpumorph.methods.warp import Fit, Warp
@@ -24,28 +24,40 @@ def fit(pair: Pair) -> Fit:
     if flow is None:  # the Renderer finds one first; the editor shows this meanwhile
         return mesh.fit(pair)
     placed = pair.as_points()[0].ends
-    forward = _following(placed, pair, 0, flow.forward)
-    if forward is not flow.forward:
-        # Without the halfway surface, which is then out of date, it is drawn from these two.
-        flow = Flow(forward, _following(placed, pair, 1, flow.backward))
-    surfaces = surfaces_of(flow, pair.sizes, pair.canvas)
+    surfaces = surfaces_of(_following(placed, flow, pair), pair.sizes, pair.canvas)
     return Fit(lambda shape: Warp(surfaces.mesh(float(shape[0]))))
 
 
-def _following(placed: Floats, pair: Pair, side: int, motion: Motion) -> Motion:
+def _following(placed: Floats, flow: Flow, pair: Pair) -> Flow:
     """Features that were placed or moved after the field was found still win."""
-    size, to_canvas = np.array(pair.sizes[side]), pair.placements[side]
-    cells = np.array(motion.offsets.shape[1::-1])
-    at = ((to_canvas.inverse()(placed[:, side]) + 0.5) * cells / size - 0.5).T[::-1]
-    now = [map_coordinates(motion.offsets[..., k], at, order=1, mode="nearest") for k in (0, 1)]
-    misses = placed[:, 1 - side] - placed[:, side] - np.stack(now, axis=1)
+    travel = placed[:, 1] - placed[:, 0]
+    if flow.halfway:  # which is then all that is drawn
+        middles = placed.mean(axis=1)
+        offsets = _corrected(flow.halfway.offsets, pair.canvas, pair.canvas, middles, travel)
+        if offsets is flow.halfway.offsets:
+            return flow
+        return replace(flow, halfway=replace(flow.halfway, offsets=offsets))
+    forward = _corrected(flow.forward.offsets, pair.sizes[0], pair.canvas, placed[:, 0], travel)
+    if forward is flow.forward.offsets:
+        return flow
+    backward = _corrected(flow.backward.offsets, pair.sizes[1], pair.canvas, placed[:, 1], -travel)
+    return Flow(replace(flow.forward, offsets=forward), replace(flow.backward, offsets=backward))
+
+
+def _corrected(offsets: Floats, size: Size, canvas: Size, places: Floats, wanted: Floats) -> Floats:
+    """Offsets that span a picture of this size, bent to be the wanted ones at canvas places."""
+    to_canvas = cover(size, canvas)
+    cells = np.array(offsets.shape[1::-1])
+    at = ((to_canvas.inverse()(places) + 0.5) * cells / size - 0.5).T[::-1]
+    now = [map_coordinates(offsets[..., k], at, order=1, mode="nearest") for k in (0, 1)]
+    misses = wanted - np.stack(now, axis=1)
     if lengths(misses).max(initial=0) <= AGREES:
-        return motion
+        return offsets
     columns, rows = coarse = np.minimum(cells, CELLS)
     lattice = to_canvas((pixel_centres((columns, rows)) + 0.5) * size / coarse - 0.5)
-    shifts = corrections(placed[:, side], misses, lattice.reshape(-1, 2), np.hypot(*pair.canvas))
+    shifts = corrections(places, misses, lattice.reshape(-1, 2), np.hypot(*canvas))
     layers = shifts.T.reshape(2, rows, columns).astype(np.float32)
     fine = [
         zoom(v, (cells / coarse)[::-1], order=1, mode="nearest", grid_mode=True) for v in layers
     ]
-    return replace(motion, offsets=motion.offsets + np.stack(fine, axis=-1))
+    return np.asarray(offsets + np.stack(fine, axis=-1))

@@ -21,7 +21,6 @@ TOLERANCE = 0.4  # in an offset, in cells. The middle frame shows half of it
 VISIBILITY_TOLERANCE = 0.5
 BAND = 16  # rows of cells whose triangles are drawn together
 MOST_SMOOTH_NODES = 12_000
-LOOSENINGS = (1, 2, 4, 16)  # of the tolerances, tried in turn
 # The four cells around a node, as row and column steps from the upper left one.
 QUADRANTS = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
 
@@ -40,8 +39,14 @@ class Sheet:
     outline: Indices  # (E, 2) edges along the image's frame
 
 
-def make_sheet(cells: Cells, hidden: Flags, wanted: Flags | None = None) -> Sheet:
-    """Triangulate all the cells, or enough to cover the wanted ones."""
+def make_sheet(
+    cells: Cells, hidden: Flags, wanted: Flags | None = None, most_nodes: int = MOST_SMOOTH_NODES
+) -> Sheet:
+    """Triangulate all the cells, or enough to cover the wanted ones.
+
+    Apart from the cuts' nodes, only the `most_nodes` that mend the largest errors are kept: a noisy
+    flow is smoothed over, rather than drawn slowly.
+    """
     across, down = cells.cuts()
     # In these, [y, x] is the cut above node (x, y), and the cut to its left.
     upright = np.pad(np.pad(across, ((1, 1), (0, 0)), "edge"), ((0, 0), (1, 1)))
@@ -55,10 +60,9 @@ def make_sheet(cells: Cells, hidden: Flags, wanted: Flags | None = None) -> Shee
     needed = np.ones_like(on_cut) if wanted is None else _around(np.pad(wanted, 1)) > 0
     scales = np.array([*[TOLERANCE * cells.step.max()] * 2, VISIBILITY_TOLERANCE], np.float32)
     smooth = _around(values[[0, 1, 3]]) / (4 * scales[:, None, None])
-    for looseness in LOOSENINGS:  # a noisy flow is smoothed over, rather than drawn slowly
-        chosen = _square_corners(smooth / looseness, on_cut, needed)
-        if chosen.sum() <= MOST_SMOOTH_NODES:
-            break
+    worth = _corner_worth(smooth, on_cut, needed)
+    ranked = np.sort(worth[worth > 0])[::-1]
+    chosen = np.isinf(worth) | (worth > (ranked[most_nodes] if len(ranked) > most_nodes else 0))
     chosen |= on_cut & needed
     chosen &= ~(_spare_nodes(chosen, upright, level) | _spare_nodes(chosen.T, level.T, upright.T).T)
     y, x = np.nonzero(chosen)
@@ -114,16 +118,20 @@ def _around(padded: Floats | Flags) -> Floats:
     return np.asarray(rows[..., 1:] + rows[..., :-1])
 
 
-def _square_corners(values: Floats, on_cut: Flags, needed: Flags) -> Flags:
-    """The corners of a quadtree in whose squares interpolation is wrong by less than 1."""
+def _corner_worth(values: Floats, on_cut: Flags, needed: Flags) -> Floats:
+    """At the corners of a quadtree whose squares are wrong by less than 1: the error each mends.
+
+    No square is worth more than its parent, so those above any threshold make a quadtree too.
+    """
     height, width = on_cut.shape
-    chosen = np.zeros_like(on_cut)
+    corners = np.zeros(on_cut.shape)
     side = LARGEST_SQUARE
     top, left = (axis.ravel() for axis in np.mgrid[: height - 1 : side, : width - 1 : side])
+    worth = np.full(len(top), np.inf)
     while len(top):
         ys = np.minimum(top[:, None] + np.arange(side + 1), height - 1)[:, :, None]
         xs = np.minimum(left[:, None] + np.arange(side + 1), width - 1)[:, None]
-        chosen[ys[:, ::side], xs[..., ::side]] = True
+        np.maximum.at(corners, (ys[:, ::side], xs[..., ::side]), worth[:, None, None])
         if side == 2:
             break
         index = ys * width + xs
@@ -131,22 +139,23 @@ def _square_corners(values: Floats, on_cut: Flags, needed: Flags) -> Flags:
         u = ((xs - xs[..., :1]) / (xs[..., -1:] - xs[..., :1])).astype(np.float32)
         v = ((ys - ys[:, :1]) / (ys[:, -1:] - ys[:, :1])).astype(np.float32)
         upper, lower = (r[..., :1] + u * (r[..., -1:] - r[..., :1]) for r in _rims(inside))
-        split = np.abs(upper + v * (lower - upper) - inside).max(axis=(0, 2, 3)) > 1
+        error = np.abs(upper + v * (lower - upper) - inside).max(axis=(0, 2, 3))
         # Two triangles are not a bilinear patch: they miss its middle by a quarter of its twist.
         twist = (upper - lower)[..., 0, 0] - (upper - lower)[..., 0, -1]
-        split |= np.abs(twist).max(axis=0) > 4
+        error = np.maximum(error, np.abs(twist).max(axis=0) / 4)
         if side <= SMALLEST_CUT_SQUARE:
-            split &= ~on_cut.take(index).any(axis=(1, 2))
+            error[on_cut.take(index).any(axis=(1, 2))] = 0
         within = needed.take(index)
-        split = (split | ~within.all(axis=(1, 2)) & (side > SMALLEST_CUT_SQUARE // 2)) & within.any(
-            axis=(1, 2)
-        )
+        if side > SMALLEST_CUT_SQUARE // 2:
+            error[~within.all(axis=(1, 2))] = np.inf
+        split = (error > 1) & within.any(axis=(1, 2))
         side //= 2
         top = (top[split, None] + side * QUADRANTS[:, 0]).ravel()
         left = (left[split, None] + side * QUADRANTS[:, 1]).ravel()
         exists = (top < height - 1) & (left < width - 1)
         top, left = top[exists], left[exists]
-    return chosen
+        worth = np.minimum(worth, error)[split].repeat(4)[exists]
+    return corners
 
 
 def _spare_nodes(chosen: Flags, upright: Flags, level: Flags) -> Flags:

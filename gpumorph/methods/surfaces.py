@@ -23,6 +23,8 @@ from gpumorph.methods.warp import Mesh
 MOST_CELLS = 600_000
 MOST_CUTS = 8_000  # each costs about five triangles
 MOST_CUTS_AT_FULL_DETAIL = 20_000  # a small picture has time to spare, but no detail to lose
+MOST_UNBROKEN_NODES = 7_000  # each costs two triangles
+MOST_UNBROKEN_NODES_AT_FULL_DETAIL = 20_000
 OVERLAP = 3  # cells by which the second sheet reaches under the first
 SECOND_BEHIND = 0.01  # share of the range of nearness: where both sheets have a surface, one wins
 TRIM = 0.5  # cells of the grown outline that are cut off again: they are mostly background
@@ -116,7 +118,9 @@ def _unbroken(halfway: Halfway, canvas: Size) -> Surfaces:
     """One sheet with no cuts, which stretches and folds on the way to either image."""
     cells = make_cells(Motion(halfway.offsets, halfway.nearness), canvas, canvas, 1)
     level = replace(cells, nearness=np.zeros_like(cells.nearness))
-    sheet = make_sheet(level, halfway.visibility.min(axis=2) < 0.5)
+    small = canvas[0] * canvas[1] <= MOST_CELLS
+    nodes = MOST_UNBROKEN_NODES_AT_FULL_DETAIL if small else MOST_UNBROKEN_NODES
+    sheet = make_sheet(level, halfway.visibility.min(axis=2) < 0.5, most_nodes=nodes)
     where = ((sheet.positions - cells.origin) / cells.step - 0.5).T[::-1]
     nearness, *visibility = (
         ndimage.map_coordinates(layer, where, order=1, mode="nearest")

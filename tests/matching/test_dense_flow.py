@@ -7,7 +7,8 @@ from gpumorph.io.field_file import pack, read_field
 from gpumorph.io.images import read_image
 from gpumorph.matching.dense import are_related, dense_flow, disagreement
 from gpumorph.matching.photo import Photo
-from gpumorph.methods.flow import Flow, Motion
+from gpumorph.methods.flow import Flow, Halfway, Motion
+from gpumorph.methods.surfaces import surfaces_of
 from gpumorph.project.document import Compositing, Image, Project, Transition
 
 
@@ -25,10 +26,10 @@ def photos(first, second):
     return [Photo.read(picture, size_of(first)) for picture in (first, second)]
 
 
-def renderer(first, second, flow, **compositing):
+def renderer(first, second, flow, points=((), ()), **compositing):
     field = pack(flow, (size_of(first), size_of(second)), size_of(first))
     project = Project(
-        (Image("a"), Image("b")),
+        (Image("a", points[0]), Image("b", points[1])),
         method={"name": "dense"},
         transitions=(Transition(field=field),),
         compositing=Compositing(**compositing),
@@ -138,6 +139,30 @@ def test_blank_pictures_of_any_shape_stay_still(sizes, guide):
     assert np.abs(flow.forward.offsets).max() < 0.01
     with renderer(first, second, flow) as morph:
         assert (morph.frame(0.5)[..., :3] == 90).all()
+
+
+def test_a_placed_point_bends_the_halfway_surface():
+    """The two one-way fields stand still, so only the halfway surface can move anything."""
+    still, level = Motion(np.zeros((120, 160, 2))), np.zeros((120, 160))
+    halfway = Halfway(np.dstack([level + 6, level]), level, np.ones((120, 160, 2)))
+    points = ((36, 42),), ((44, 38),)
+    with renderer(texture(0), texture(0), Flow(still, still, halfway), points) as morph:
+        maps = morph.maps(0.5)
+    assert np.abs(maps[:, 40, 40] - [(36, 42), (44, 38)]).max() < 0.3
+    assert np.abs(maps[:, 90, 120] - [(117, 90), (123, 90)]).max() < 0.05
+
+
+def test_a_noisy_field_gets_few_triangles_and_keeps_its_outline():
+    offsets = np.random.default_rng(0).normal(0, 2, (270, 480, 2))
+    offsets[:, 243:, 0] += 100
+    halfway = Halfway(offsets, np.zeros((270, 480)), np.ones((270, 480, 2)))
+    size = (1920, 1080)
+    surfaces = surfaces_of(Flow(Motion(offsets), Motion(offsets), halfway), (size, size), size)
+    assert len(surfaces.triangles) < 16_000
+    front = surfaces.triangles[(surfaces.nearness[surfaces.triangles] > 0).all(axis=1)]
+    x = surfaces.ends[front, :, 0]
+    on_the_step = np.ptp(x[..., 1] - x[..., 0], axis=1) > 30
+    assert np.ptp(x[on_the_step].mean(axis=2), axis=1).max() < 10
 
 
 def test_real_middle_frames(data):
