@@ -15,14 +15,22 @@ def say(message: str) -> None:
 
 
 class _PlainLines(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._notes: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno == logging.INFO:  # A picture that is read twice gives its note twice.
+            if record.getMessage() in self._notes:
+                return
+            self._notes.add(record.getMessage())
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
         say(prefix + record.getMessage())
 
 
 @contextmanager
 def notes_on_stderr(*, debug: bool) -> Iterator[None]:
-    """Print the library's notes and warnings as plain lines, each warning once."""
+    """Print the library's notes and warnings as plain lines, each once."""
     seen: set[str] = set()
 
     def show_warning(message: Warning | str, *_: object, **__: object) -> None:

@@ -1,11 +1,13 @@
 """A full disk, a failed encoder or a kill, and memory over a long run."""
 
+import gc
 import subprocess
 import sys
 import tracemalloc
 from contextlib import contextmanager
 from dataclasses import replace
 
+import av.filter
 import numpy as np
 import pytest
 
@@ -75,6 +77,16 @@ with contextlib.ExitStack() as stack:
         child.kill()
         child.wait()
     assert [path.read_text() for path in tmp_path.glob("[!.]*")] == ["older"]
+
+
+def test_gif_filters_do_not_pile_up(tmp_path):
+    gc.collect()
+    gc.disable()
+    try:
+        write_noise(choose_destination(tmp_path / "a.gif"), 10)
+        assert sum(type(each) is av.filter.Graph for each in gc.get_objects()) <= 1
+    finally:
+        gc.enable()
 
 
 @pytest.mark.parametrize("name", ANIMATIONS)

@@ -20,7 +20,7 @@ def levels(folder):
     [(2, [0, 20, 40, 20]), (3, [0, 20, 40, 60, 80, 40]), (4, [0, 20, 40, 60, 80, 100, 120, 60])],
 )
 def test_a_loop_leads_back_to_the_first_image(tmp_path, count, expected):
-    project = project_of(count=count)
+    project = project_of(count=count, method={"name": "mesh"})
     with render(project, greys(count)) as renderer:
         gpumorph.export(renderer, tmp_path / "%d.png", frames=2 * count, loop=True)
         assert renderer.project is project

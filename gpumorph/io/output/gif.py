@@ -1,5 +1,6 @@
 """GIF through PyAV. Each frame gets its own palette, since a morph's colours keep changing."""
 
+import gc
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import compress
@@ -38,6 +39,9 @@ def write_gif(path: Path, frames: Iterator[Pixels], clip: Clip) -> None:
 
 def _quantize(frame: Pixels) -> av.VideoFrame:
     """The frame in its own best 256 colours, dithered."""
+    # A filter graph is a reference cycle that holds megabytes which Python cannot see.
+    # Collecting only young objects frees the last frame's, and is quick.
+    gc.collect(1)
     picture = av.VideoFrame.from_ndarray(frame, format="rgba")
     picture.pts, picture.time_base = 0, _TICK
     graph = av.filter.Graph()
