@@ -14,6 +14,7 @@ from gpumorph.io.features.model import quoted
 from gpumorph.io.text import read_text
 
 _SEPARATORS = ",;\t|"
+_EMPTY = ("", "NA")  # R writes NA
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,11 @@ def read_manifest(path: Path) -> list[Row]:
     rows = []
     for line, cells in _records(path, text, separator):
         is_comment = cells[0] == "#" or cells[0].startswith("# ")
-        is_remark = cells[0].startswith("#") and not any(cells[1:])
+        is_remark = cells[0].startswith(("#", "```")) and not any(cells[1:])
         if line <= header_line or is_comment or is_remark or cells == headings:
             continue
-        named = {name: cell for name, cell in zip(columns, cells, strict=False) if name and cell}
+        pairs = zip(columns, cells, strict=False)
+        named = {name: cell for name, cell in pairs if name and cell not in _EMPTY}
         fault = ""
         if any("\n" in cell for cell in named.values()):
             raise InputError(

@@ -3,6 +3,7 @@
 import os
 import re
 import secrets
+import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, cast, get_args
@@ -144,7 +145,7 @@ def _number(cells: dict[str, str], column: str) -> float | None:
 
 def _with_decimal_point(name: str, text: str) -> str:
     """Cells are already apart, so a comma in a number is its decimal mark. Words stay."""
-    number = text.replace("−", "-").replace("–", "-")
+    number = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
     if not is_number(number):
         return text
     # No t or rate runs to thousands, but a count or a parameter may.

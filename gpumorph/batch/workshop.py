@@ -14,7 +14,7 @@ from gpumorph.errors import MorphError, MorphWarning
 from gpumorph.exporting import plan_export
 from gpumorph.io.atomic import write_errors
 from gpumorph.io.importing import project_from_files
-from gpumorph.methods import check_choice, choice_in_force
+from gpumorph.methods import METHODS, check_choice, choice_in_force
 from gpumorph.project.document import Project
 from gpumorph.renderer import Renderer
 
@@ -88,7 +88,12 @@ def describe_unexpected(error: BaseException) -> str:
 
 
 def _project(pairing: Pairing) -> Project:
-    project = project_from_files(pairing.images, pairing.features or None)
+    # Feature files beside the images are used, unless the row asks for matching.
+    of_auto = {parameter.name for parameter in METHODS["auto"].parameters}
+    wants_matching = pairing.method == "auto" or of_auto & dict(pairing.parameters).keys()
+    project = project_from_files(
+        pairing.images, pairing.features or ([] if wants_matching else None)
+    )
     if pairing.method or pairing.parameters:
         name = pairing.method or choice_in_force(project)["name"]
         choice = check_choice({**dict(pairing.parameters), "name": name})

@@ -13,6 +13,8 @@ SAVED = {
     "bom": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.replace("\n", "\r\n").encode("utf-16"),
     "legacy": CLEAN.encode("cp1252"),
+    "r": '"","a","b","output","t","set","size"\n"1","Zoë (1), left.png","#2.png","out/x.png",'
+    '0.25,"a=1.5 b=2",NA'.encode(),
     "title": f"Study 2, pairs\n\n,,,,\n{CLEAN},,,,\n# done\n".encode(),
     "german": "sep=;\nA;B;Output;T;Set\n"
     "Zoë (1), left.png;#2.png;out\\x.png;0,25;a=1,5 b=2".encode(),
