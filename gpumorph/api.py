@@ -14,9 +14,11 @@ from gpumorph.averaging import Average
 from gpumorph.errors import InputError, UsageError
 from gpumorph.exporting import files_of
 from gpumorph.io.atomic import protect_inputs
+from gpumorph.io.features.beside import features_beside
 from gpumorph.io.features.saving import plan_saving
 from gpumorph.io.images import ImageSource
-from gpumorph.methods import choice_in_force
+from gpumorph.io.importing import project_from_files
+from gpumorph.methods import METHODS, choice_in_force
 from gpumorph.project.document import Border, Image, Project
 from gpumorph.renderer import Renderer
 
@@ -42,8 +44,9 @@ def morph(
 
     `points` is a pair of (N, 2) arrays and `lines` a pair of (M, 4) or (M, 2, 2). Further keywords
     are the method's parameters. For more than one frame, a `Renderer` is much faster.
+    With neither, feature files beside two paths are used, unless the method is "auto".
     """
-    project = project_in_memory(2, points, lines, method, border, parameters)
+    project, _ = _project_of([first, second], points, lines, method, border, parameters)
     with Renderer(project, size, tolerance, backend, images=[first, second]) as renderer:
         return renderer.frame(t, shape=shape, color=color, dtype=dtype)
 
@@ -94,9 +97,10 @@ def average(
     """The weighted average in shape and colour, as (H, W, 4) RGBA.
 
     `images` is a project, or paths, arrays or PIL images with one array each in `points` or
-    `lines`. `align` takes out position, scale and rotation first. `save_features` is a .tem, .txt
-    or .csv file for the mean features, which only `force` replaces.
+    `lines`. `align` takes out position, scale and rotation first. `save_features` is a .tem, .pts,
+    .tps, .txt or .csv file for the mean features, which only `force` replaces.
     """
+    found: list[Path] = []
     if isinstance(images, Project):
         if points is not None or lines is not None:
             raise UsageError("A project has its own features. Leave out points and lines.")
@@ -107,7 +111,7 @@ def average(
         sources = list(images)
         if len(sources) < 2:
             raise UsageError(f"An average needs two or more images, not {len(sources)}.")
-        project = project_in_memory(len(sources), points, lines, method, border, parameters)
+        project, found = _project_of(sources, points, lines, method, border, parameters)
     if linear_light is not None:
         compositing = replace(project.compositing, linear_light=linear_light)
         project = replace(project, compositing=compositing)
@@ -117,9 +121,31 @@ def average(
         path = Path(save_features)
         if path.suffix.lower() == ".json":
             raise UsageError(f"{path} would need the average as a file. Use .tem, .txt or .csv.")
-        protect_inputs([path], files_of(project))
-        plan_saving(path, mean.features("average", size), project, force=force)()
+        protect_inputs([path], [*files_of(project), *found])
+        plan_saving(
+            path, mean.features("average", size), size or mean.canvas, project, force=force
+        )()
     return frame
+
+
+def _project_of(
+    images: Sequence[ImageSource],
+    points: Sequence[ArrayLike] | None,
+    lines: Sequence[ArrayLike] | None,
+    method: str | dict[str, Any] | None,
+    border: Border | None,
+    parameters: dict[str, Any],
+) -> tuple[Project, list[Path]]:
+    """The project, and the feature files that were found for it where no features are given."""
+    project = project_in_memory(len(images), points, lines, method, border, parameters)
+    paths = [image for image in images if isinstance(image, str | os.PathLike)]
+    tunes_auto = any(parameter.name in parameters for parameter in METHODS["auto"].parameters)
+    wants_auto = choice_in_force(project)["name"] == "auto" and (method or tunes_auto)
+    if points is not None or lines is not None or wants_auto or len(paths) < len(images):
+        return project, []
+    if not (found := features_beside(paths)):
+        return project, []
+    return _overridden(project_from_files(paths, found), method, border, parameters), found
 
 
 def _overridden(

@@ -24,7 +24,7 @@ def edit(
 
     Example: gpumorph edit a.jpg b.jpg
     """
-    from gpumorph.cli.projects import apply_options, open_project
+    from gpumorph.cli.projects import apply_options, feature_files, open_project
     from gpumorph.editor.model.editor import Editor
     from gpumorph.editor.predict import predict
     from gpumorph.editor.ui.app import App
@@ -33,6 +33,7 @@ def edit(
     editor, inputs = Editor(predict), inputs or []
     path = next((path for path in inputs if path.suffix.lower() == ".json"), None)
     if path or len(inputs) > 1 or views.mirror:
+        features = feature_files(inputs, features, morph, views)
         project = open_project(inputs, features, views)
         editor.files.start(apply_options(project, morph), path)
         if path:

@@ -16,6 +16,14 @@ def match(
     *,
     output: Annotated[Path, Parameter(alias="-o", help="The project to write: NAME.morph.json.")],
     features: options.Features = None,
+    save_features: Annotated[
+        list[Path] | None,
+        Parameter(
+            consume_multiple=True,
+            metavar="FILE...",
+            help="Also write each image's features: .tem .pts .tps .txt or .csv; or one .tps.",
+        ),
+    ] = None,
     force: options.Force = False,
     morph: options.MorphOptions = options.AS_IN_PROJECT,
     views: options.ViewOptions = options.NO_VIEWS,
@@ -24,18 +32,25 @@ def match(
 
     Example: gpumorph match a.jpg b.jpg -o pair.morph.json
     """
-    from gpumorph.cli.projects import apply_options, import_project
+    from gpumorph.cli.projects import apply_options, feature_files, import_project
     from gpumorph.io import project_file
     from gpumorph.io.atomic import check_writable, protect_inputs
+    from gpumorph.io.features.saving import check_feature_paths, plan_saving_each
     from gpumorph.matching import matched
 
-    protect_inputs([output], [*images, *(features or ()), *views.files])
+    features = feature_files(images, features, morph, views)
+    protect_inputs([output, *(save_features or ())], [*images, *features, *views.files])
     if output.suffix.lower() != ".json":
         raise UsageError(f"{output} is no name for a project. End it in .morph.json.")
     check_writable(output, force=force)
     project = import_project(images, features, views)
+    if save_features:
+        check_feature_paths(save_features, len(project.images), force=force)
     # A method that finds nothing by itself is given what `auto` finds.
     if pairs_to_match(project) and morph.method not in (None, "auto", "dense", "view"):
         project = matched(project)
     project = matched(apply_options(project, morph))
+    save = plan_saving_each(save_features, project, force=force) if save_features else None
     project_file.save(project, output, force=force)
+    if save:
+        save()

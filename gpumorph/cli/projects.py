@@ -11,10 +11,27 @@ from gpumorph.cli.options import NO_VIEWS, MethodOptions, MorphOptions, ViewOpti
 from gpumorph.cli.views import apply_view_options, open_mirrored
 from gpumorph.errors import UsageError, suggestion
 from gpumorph.io import project_file
-from gpumorph.io.importing import project_from_files
+from gpumorph.io.features.beside import features_beside
+from gpumorph.io.importing import covers, project_from_files
 from gpumorph.io.reading import absolute
 from gpumorph.methods import METHODS, check_choice, choice_in_force
 from gpumorph.project.document import Mask, MethodChoice, Project, Timing, Transition
+
+
+def feature_files(
+    inputs: Sequence[Path],
+    named: Sequence[Path] | None,
+    options: MethodOptions,
+    views: ViewOptions = NO_VIEWS,
+) -> list[Path]:
+    """The files of --features, or else those beside the images, unless matching is asked for."""
+    if named:
+        return [] if [str(path) for path in named] == ["none"] else list(named)
+    keys = {_split_setting(setting)[0] for setting in options.settings}
+    tunes_auto = any(parameter.name in keys for parameter in METHODS["auto"].parameters)
+    if options.method == "auto" or tunes_auto or any(p.suffix.lower() == ".json" for p in inputs):
+        return []
+    return features_beside(inputs, exclude=views.files) if inputs[1:] or views.mirror else []
 
 
 def open_project(
@@ -39,7 +56,7 @@ def import_project(
     if len(images) < 2:
         given = f"only {images[0]}" if images else "none"
         raise UsageError(f"A morph needs two or more images, but got {given}.")
-    if features is not None and len(features) != len(images):
+    if features and not covers(features, images):
         raise UsageError(
             f"--features needs one file for each of the {len(images)} images, "
             f"but got {len(features)}."

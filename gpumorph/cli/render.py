@@ -1,5 +1,6 @@
 """gpumorph render"""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -33,11 +34,23 @@ def render(
 
     Example: gpumorph render a.jpg b.jpg --features a.tem b.tem -o morph.mp4
     """
-    from gpumorph.cli.projects import open_project
+    from gpumorph.cli.projects import feature_files, open_project
     from gpumorph.cli.rendering import render_project
+    from gpumorph.cli.reporting import notes_only_on_success
 
-    project = open_project(inputs, features, views)
-    given = [*inputs, *(features or ()), *views.files]
-    render_project(
-        project, output, morph, time, rendering, force=force, inputs=given, st_map=st_map
-    )
+    with ExitStack() as checks:
+        checks.enter_context(notes_only_on_success())
+        features = feature_files(inputs, features, morph, views)
+        project = open_project(inputs, features, views)
+        given = [*inputs, *features, *views.files]
+        render_project(
+            project,
+            output,
+            morph,
+            time,
+            rendering,
+            force=force,
+            inputs=given,
+            st_map=st_map,
+            on_ready=checks.close,
+        )

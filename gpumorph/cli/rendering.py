@@ -1,6 +1,6 @@
 """The work that `render`, `warp` and `demo` share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from gpumorph.cli.options import MorphOptions, RenderOptions, TimeOptions
@@ -24,6 +24,7 @@ def render_project(
     inputs: Sequence[Path] = (),
     still: float = MIDWAY,
     st_map: str | None = None,
+    on_ready: Callable[[], None] = lambda: None,
 ) -> None:
     size = None if rendering.size is None else parse_size(rendering.size)
     playback = Playback(time.frames, time.fps, time.loop, time.ping_pong, time.hold, time.once)
@@ -44,5 +45,6 @@ def render_project(
         renderer = Renderer(
             project, size, rendering.tolerance, rendering.backend, device=rendering.device
         )
+    on_ready()
     with renderer, progress_bar(output.name, len(plan.times)) as progress:
         plan.run(renderer, progress)

@@ -20,7 +20,8 @@ def warp(
         Parameter(
             consume_multiple=True,
             metavar="FROM TO",
-            help="Two feature files, in the image's pixels: where things are, and where they go.",
+            help="Two feature files, in the image's pixels: where things are, and where they go. "
+            "FROM may be left out if it lies beside the image, under the same name.",
         ),
     ],
     force: options.Force = False,
@@ -34,7 +35,10 @@ def warp(
     """
     from gpumorph.cli.projects import import_project
     from gpumorph.cli.rendering import render_project
+    from gpumorph.io.features.beside import features_beside
 
+    if len(features) == 1:
+        features = [*features_beside([image], exclude=features), *features]
     if len(features) != 2:
         raise UsageError(f"--features needs two files, FROM and TO, but got {len(features)}.")
     project = import_project([image, image], features)

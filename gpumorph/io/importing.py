@@ -5,7 +5,8 @@ import warnings
 from collections.abc import Sequence
 
 from gpumorph.errors import InputError, MorphWarning, UsageError
-from gpumorph.io.features import Features, read_features
+from gpumorph.io.features import Features, parse_features, read_features
+from gpumorph.io.features.beside import features_beside
 from gpumorph.io.images import image_size
 from gpumorph.io.reading import FilePath, absolute
 from gpumorph.project.document import Image, Project
@@ -15,16 +16,24 @@ from gpumorph.project.validation import validate
 def project_from_files(
     images: Sequence[FilePath], features: Sequence[FilePath] | None = None
 ) -> Project:
-    """A valid project with absolute image paths. Feature files go with the images in order."""
+    """A valid project with absolute image paths. Feature files go with the images in order.
+
+    One file of many specimens may serve them all. With None, the files that lie beside the images
+    are used; an empty list means no features.
+    """
     if len(images) < 2:
         raise UsageError(f"A morph needs at least two images, but {len(images)} was given.")
-    if features and len(features) != len(images):
+    if features and not covers(features, images):
         raise UsageError(
             f"There are {len(images)} images but {len(features)} feature "
             f"file{'s' if len(features) > 1 else ''}. Give one for each image, in the same order."
         )
     for image in images:
         image_size(image)  # A missing picture is reported now, by the name that the user gave.
+    if features is None:
+        features = features_beside(images)
+    elif len(features) == 1:
+        features = [*features] * len(images)
     found = [Features()] * len(images)
     polylines: tuple[tuple[int, ...], ...] = ()
     if features:
@@ -42,21 +51,20 @@ def project_from_files(
     return project
 
 
+def covers(features: Sequence[FilePath], images: Sequence[FilePath]) -> bool:
+    """Whether there is a file for each image, or one file of many specimens."""
+    if len(features) == 1 < len(images):
+        return parse_features(features[0], images[0]).specimens > 1
+    return len(features) == len(images)
+
+
 def _check_counts(paths: Sequence[FilePath], found: list[Features]) -> None:
     for path, features in zip(paths[1:], found[1:], strict=True):
-        if _contents(features) != _contents(found[0]):
+        if features.contents() != found[0].contents():
             raise InputError(
-                f"{os.fspath(paths[0])} has {_contents(found[0])}, but {os.fspath(path)} has "
-                f"{_contents(features)}. Features pair up in order: give both the same number."
+                f"{os.fspath(paths[0])} has {found[0].contents()}, but {os.fspath(path)} has "
+                f"{features.contents()}. Features pair up in order: give both the same number."
             )
-
-
-def _contents(features: Features) -> str:
-    counts = {"point": len(features.points), "line": len(features.lines)}
-    parts = [f"{n} {kind}{'s' if n > 1 else ''}" for kind, n in counts.items() if n]
-    if features.grid:
-        parts.append(f"a {len(features.grid[0])}×{len(features.grid)} grid")
-    return " and ".join(parts)
 
 
 def _shared_polylines(

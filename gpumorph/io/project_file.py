@@ -88,8 +88,20 @@ def _from_disk(written: str, folder: Path) -> str:
     """The file meant, though Windows spells separators, and macOS accents, in another way."""
     portable = os.path.expanduser(written.replace("\\", "/"))
     spellings = (written, portable, normalize("NFC", portable), normalize("NFD", portable))
-    found = next((name for name in spellings if os.path.exists(folder / name)), portable)
-    return absolute(folder / found)
+    found = next((name for name in spellings if os.path.exists(folder / name)), None)
+    return absolute(_in_any_case(folder / portable) if found is None else folder / found)
+
+
+def _in_any_case(path: Path) -> Path:
+    """Windows and macOS ignore case. The path stays as it is unless just one file fits."""
+    if os.path.exists(path) or path.parent == path:
+        return path
+    parent = _in_any_case(path.parent)
+    try:
+        fitting = [name for name in os.listdir(parent) if name.casefold() == path.name.casefold()]
+    except (OSError, ValueError):
+        return path
+    return parent / fitting[0] if len(fitting) == 1 else path
 
 
 def _to_disk(path: str, folder: Path) -> str:

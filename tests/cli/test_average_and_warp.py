@@ -58,7 +58,7 @@ def test_shape_options(run, folder, options, left):
 
 
 def test_colour_is_held_through_an_animation(run, folder):
-    run("render a.png b.png --color 1 --frames 2 -o %d.png")
+    run("render a.png b.png --method dissolve --color 1 --frames 2 -o %d.png")
     assert left_edge(folder / "0.png") == left_edge(folder / "1.png") == 28
 
 

@@ -67,7 +67,7 @@ def test_the_square_moves_with_its_features(run, folder, options, left):
 
 
 def test_linear_light_and_size(run, folder):
-    run("render a.png b.png --linear-light --size 32x24 -o out.png")
+    run("render a.png b.png --method dissolve --linear-light --size 32x24 -o out.png")
     result = grey(folder / "out.png")
     assert result.shape == (24, 32)
     assert result[12, 10] == pytest.approx(188, abs=1)  # half the light of white, in sRGB

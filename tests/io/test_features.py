@@ -155,7 +155,7 @@ def test_importing(tmp_path, monkeypatch):
     assert project.images[0].path == str(tmp_path / "a.png")
     assert project.images[1].points == ((1, 2), (3, 4))
     assert project.polylines == ((0, 1),)
-    assert project_from_files(images, None).images[0].points == ()
+    assert project_from_files(images, []).images[0].points == ()
     with pytest.raises(InputError, match=r"a\.txt has 2 points, but c\.txt has 1 point\."):
         project_from_files(images, ["a.txt", "c.txt"])
     with pytest.raises(UsageError, match="one for each image"):

@@ -16,6 +16,7 @@ from gpumorph.errors import InputError
 from gpumorph.io import project_file
 from gpumorph.io.atomic import protect_inputs
 from gpumorph.io.features import FORMATS
+from gpumorph.io.features.beside import features_beside
 from gpumorph.io.images import read_image
 from gpumorph.io.reading import FilePath, absolute
 from gpumorph.project.document import Project
@@ -46,13 +47,15 @@ class Files:
         with self._session.reporting():
             if len(projects) > 1 or (projects and (images or features)):
                 raise InputError(f"{projects[0].name} is a whole project. Open it by itself.")
+            found: list[Path] = []
             if projects:
                 path, project = projects[0], project_file.load(projects[0])
                 sizes = _measure(image.path for image in project.images)
             else:
                 path, sizes = None, _measure(map(str, images))
-                project = _extended(EMPTY, images, 0, features, sizes)
-            self._unless_unsaved(lambda: self._start_as_saved(project, sizes, path))
+                found = [] if features else self._found_beside(images)
+                project = _extended(EMPTY, images, 0, features or found, sizes)
+            self._unless_unsaved(lambda: self._start_as_saved(project, sizes, path, found))
 
     def drop(self, paths: Sequence[FilePath], pane: Pane | None = None) -> None:
         """Take files dropped on a pane, or elsewhere.
@@ -130,13 +133,26 @@ class Files:
         self._autosave.flush()
         self._session.requests.append(Request.QUIT)
 
-    def _start_as_saved(self, project: Project, sizes: dict[str, Size], path: Path | None) -> None:
+    def _start_as_saved(
+        self, project: Project, sizes: dict[str, Size], path: Path | None, found: list[Path]
+    ) -> None:
         """Answering Save may have rewritten the very file that was read before the question."""
         with self._session.reporting():
             if path and (current := project_file.load(path)) != project:
                 self.start(current, path)
             else:
                 self._start(project, sizes, path)
+            self._tell_imported(found)
+
+    def _found_beside(self, images: Sequence[FilePath]) -> list[Path]:
+        """A damaged file that nobody named is reported, and the images open without it."""
+        with self._session.reporting():
+            return features_beside(images)
+        return []
+
+    def _tell_imported(self, features: list[Path]) -> None:
+        if features:
+            self._session.tell(f"Imported {' and '.join(path.name for path in features)}.")
 
     def _start(self, project: Project, sizes: dict[str, Size], path: FilePath | None) -> None:
         self._session.start(project, sizes, None if path is None else Path(absolute(path)))
@@ -156,11 +172,14 @@ class Files:
             session.known_sizes.update(_measure(map(str, images)))
             first = session.pair_index if index is None else index
             project = _extended(session.project, images, first, features, session.known_sizes)
+            is_bare = not any(map(every_handle, project.images))
+            if images and is_bare and not features and len(project.images) > 1:
+                features = self._found_beside([image.path for image in project.images])
+                project = _extended(project, [], 0, features, session.known_sizes)
             if not features:
                 session.found.follow(session.project, project)
             session.update(project, "Open image" if images else "Import features")
-            if features:
-                session.tell(f"Imported {' and '.join(path.name for path in features)}.")
+            self._tell_imported(features)
 
     def _unless_unsaved(self, go_on: Callable[[], object]) -> None:
         session = self._session

@@ -10,7 +10,7 @@ from gpumorph.editor.model import edits
 from gpumorph.editor.model.handles import every_handle
 from gpumorph.errors import InputError, UsageError
 from gpumorph.io.cameras import read_cameras
-from gpumorph.io.features import Features, read_features
+from gpumorph.io.features import Features, parse_features, read_features
 from gpumorph.io.reading import FilePath
 from gpumorph.project.document import Image, Project, Transition
 from gpumorph.project.validation import validate
@@ -33,13 +33,24 @@ def put_image(project: Project, index: int, path: str, sizes: Mapping[str, Size]
 def assign_files(project: Project, paths: Sequence[Path], first: int) -> dict[int, Path]:
     """The image that each feature file describes: by their names, or else in order from `first`."""
     count = len(project.images)
+    if (
+        len(paths) == 1 < count
+        and parse_features(paths[0], project.images[first].path).specimens > 1
+    ):
+        return dict.fromkeys(range(count), paths[0])
     if len(paths) > count:
         raise InputError(
             f"{paths[count].name} has no image to go with. "
             "Open the images first, and give one feature file for each."
         )
     stems = [Path(image.path).stem for image in project.images]
-    named = {stems.index(path.stem): path for path in paths if stems.count(path.stem) == 1}
+    names = [Path(image.path).name for image in project.images]  # for a.jpg.mesh
+    named = {
+        known.index(path.stem): path
+        for known in (stems, names)
+        for path in paths
+        if known.count(path.stem) == 1
+    }
     if len(named) == len(paths):
         return named
     return dict(enumerate(paths, start=min(first, count - len(paths))))

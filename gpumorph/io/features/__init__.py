@@ -11,24 +11,32 @@ from gpumorph.arrays import Size
 from gpumorph.errors import InputError, MorphWarning
 from gpumorph.io.features.model import Features, FeatureSource
 from gpumorph.io.features.plain import read_plain
+from gpumorph.io.features.pts import read_pts
 from gpumorph.io.features.tem import read_tem
-from gpumorph.io.features.writing import format_plain, format_tem
+from gpumorph.io.features.tps import read_tps
+from gpumorph.io.features.writing import Subject, format_plain, format_pts, format_tem, format_tps
+from gpumorph.io.features.xmorph import read_mesh
 from gpumorph.io.images import ImageSource, image_size
 from gpumorph.io.reading import FilePath
 from gpumorph.io.text import read_text
 
-__all__ = ["FORMATS", "WRITERS", "Features", "read_features"]
+__all__ = ["FORMATS", "WRITERS", "Features", "misplacement", "parse_features", "read_features"]
 
 FORMATS: dict[str, Callable[[FeatureSource], Features]] = {
     ".tem": read_tem,
+    ".pts": read_pts,
+    ".tps": read_tps,
+    ".mesh": read_mesh,
     ".txt": read_plain,
     ".csv": read_plain,
     ".tsv": read_plain,
 }
 
 # Each raises OutputError, with the reason alone, for features that its format cannot hold.
-WRITERS: dict[str, Callable[[Features], str]] = {
+WRITERS: dict[str, Callable[[Features, Subject], str]] = {
     ".tem": format_tem,
+    ".pts": format_pts,
+    ".tps": format_tps,
     ".txt": partial(format_plain, separator=" "),
     ".csv": partial(format_plain, separator=","),
     ".tsv": partial(format_plain, separator="\t"),
@@ -37,6 +45,18 @@ WRITERS: dict[str, Callable[[Features], str]] = {
 
 def read_features(path: FilePath, image: ImageSource) -> Features:
     """The features that a file gives for an image, in that image's pixels."""
+    features = parse_features(path, image)
+    if problem := misplacement(features, Path(path), image_size(image)):
+        warnings.warn(
+            f"{problem} Check that they are in the pixels of that image.",
+            MorphWarning,
+            stacklevel=2,
+        )
+    return features
+
+
+def parse_features(path: FilePath, image: ImageSource) -> Features:
+    """The same, with no check that they suit the image."""
     reader = FORMATS.get(Path(path).suffix.lower())
     if reader is None:
         raise InputError(
@@ -47,21 +67,16 @@ def read_features(path: FilePath, image: ImageSource) -> Features:
     features = reader(source)
     if not (features.points or features.lines or features.grid):
         raise InputError(f"{path} holds no features. Export it again, or check the path.")
-    _warn_if_misplaced(features, source.path, source.image_size)
     return features
 
 
-def _warn_if_misplaced(features: Features, path: Path, size: Size) -> None:
+def misplacement(features: Features, path: Path, size: Size) -> str | None:
     """Features may lie outside their image, but when most do the file is probably another's."""
     rows = (*features.points, *features.lines, *(p for row in features.grid or () for p in row))
     positions = np.array([value for row in rows if row for value in row]).reshape(-1, 2)
     outside = ((positions < -1) | (positions > size)).any(axis=1)
     if outside.sum() > len(positions) / 2:
-        problem = f"Most features in {path} lie outside its {size[0]}×{size[1]} image."
-    elif len(positions) > 1 and np.abs(positions).max() <= 1 and min(size) > 2:
-        problem = f"Every coordinate in {path} is 1 or less, as if a share of the image's size."
-    else:
-        return
-    warnings.warn(
-        f"{problem} Check that they are in the pixels of that image.", MorphWarning, stacklevel=3
-    )
+        return f"Most features in {path} lie outside its {size[0]}×{size[1]} image."
+    if len(positions) > 1 and np.abs(positions).max() <= 1 and min(size) > 2:
+        return f"Every coordinate in {path} is 1 or less, as if a share of the image's size."
+    return None

@@ -1,8 +1,9 @@
 """What a reader of feature files is given, and what it returns."""
 
+import os
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from gpumorph.arrays import Size
@@ -14,6 +15,8 @@ from gpumorph.project.validation import MAX_COORDINATE
 # A spreadsheet's error, such as #N/A or #DIV/0!, is a broken row and no comment.
 _COMMENT = re.compile(r"^(#(?!N/A|[A-Z/0]+[!?])|%|//|```).*|\s(#|//)\s.*")
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
+_WHOLE_NUMBER = re.compile(r"(\d{1,9})([.,]0*)?")
+_MISSING = {"", "na", "nan", "null", "?"}
 # What word processors and web pages put in place of a minus sign, or of nothing.
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u200b": None, "\ufeff": None})
 
@@ -26,6 +29,15 @@ class Features:
     lines: tuple[Line | None, ...] = ()
     polylines: tuple[tuple[int, ...], ...] = ()
     grid: tuple[tuple[Point, ...], ...] | None = None
+    specimens: int = field(default=1, compare=False)  # how many images the file describes
+
+    def contents(self) -> str:
+        """What there is, in words. Two sets pair up if these are the same."""
+        counts = {"point": len(self.points), "line": len(self.lines)}
+        parts = [f"{n} {kind}{'s' if n > 1 else ''}" for kind, n in counts.items() if n]
+        if self.grid:
+            parts.append(f"a {len(self.grid[0])}×{len(self.grid)} grid")
+        return " and ".join(parts)
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,10 @@ class FeatureSource:
     text: str
     image: ImageSource
     image_size: Size
+
+    @property
+    def image_path(self) -> str | None:
+        return os.path.abspath(self.image) if isinstance(self.image, str | os.PathLike) else None
 
     def lines(self) -> list[tuple[int, str]]:
         """Every line with its number, counted from 1."""
@@ -63,6 +79,32 @@ class FeatureSource:
                 f"Give a finite number within ±{MAX_COORDINATE:,} pixels.",
             )
         return value
+
+    def point(self, line: int, cells: list[str]) -> Point | None:
+        """A row's point, or None if it is marked as missing."""
+        if len(cells) != 2:
+            raise self.error(
+                line, f"expected 'x y', but found {quoted(' '.join(cells))}. Correct the row."
+            )
+        if all(cell.lower() in _MISSING for cell in cells):
+            return None
+        return self.coordinate(line, cells[0]), self.coordinate(line, cells[1])
+
+    def whole(self, line: int, word: str, what: str) -> int:
+        match = _WHOLE_NUMBER.fullmatch(word)
+        if match is None:
+            raise self.error(
+                line, f"expected {what}, but found {quoted(word)}. Write a whole number there."
+            )
+        return int(match[1])
+
+
+def split_cells(text: str) -> list[str]:
+    """A row of a format that separates by spaces, even after a spreadsheet has saved it."""
+    cells = [cell for word in text.replace(";", " ").split() if (cell := word.strip(',"'))]
+    if len(cells) > 1 or ";" in text:
+        return cells
+    return [cell.strip('"') for cell in "".join(cells).split(",") if cell]
 
 
 def is_number(cell: str) -> bool:

@@ -5,6 +5,7 @@ import warnings
 
 from gpumorph.errors import MorphWarning
 from gpumorph.io.features.model import Features, FeatureSource, is_number, quoted
+from gpumorph.io.features.specimens import read_specimen_table
 from gpumorph.io.features.table import Row, check_number_marks, split_rows
 
 # The names that a header may give to the coordinates. Lines first: their tables may have an x too.
@@ -15,6 +16,7 @@ _HEADERS = (
     ("startx", "starty", "endx", "endy"),
     ("xstart", "ystart", "xend", "yend"),
     ("x", "y"),
+    ("xm", "ym"),  # ImageJ's centre of mass
     ("px", "py"),
     ("posx", "posy"),
     ("xpos", "ypos"),
@@ -30,6 +32,8 @@ _LAYOUT = "Write 'x y' for a point or 'x1 y1 x2 y2' for a line, or name those co
 
 def read_plain(source: FeatureSource) -> Features:
     rows = split_rows(source)
+    if specimen := read_specimen_table(source, rows):
+        return specimen
     start = next((i for i, row in enumerate(rows) if _is_data(row)), None)
     if start is None:
         if rows:
@@ -74,7 +78,9 @@ def _header(source: FeatureSource, preamble: list[Row], first: Row) -> tuple[Row
         names = [_HEADER_NOISE.sub("", cell.lower()) for cell in row.cells]
         if "x3" in names or names.count("x") > 1 or {"x0", "x2"} <= set(names):
             raise source.error(
-                row.line, f"the header names several points a row. Give one feature. {_LAYOUT}"
+                row.line,
+                "the header names several points a row. Give one feature a row, or use the "
+                "columns 'id, X1, Y1, X2, Y2, ...' with the image's name as the id.",
             )
         # R names every column but the first, which holds the names of the rows.
         if len(names) == len(first.cells) - 1 and all(first.cells) and first.cells[0] == "1":
@@ -82,6 +88,12 @@ def _header(source: FeatureSource, preamble: list[Row], first: Row) -> tuple[Row
         for wanted in _HEADERS:
             if set(wanted) <= set(names):
                 return row, [names.index(name) for name in wanted]
+        if not names[0] and {"area", "mean"} & set(names):
+            raise source.error(
+                row.line,
+                "this table of measurements has no X and Y. "
+                "In ImageJ, choose Centroid under Set Measurements.",
+            )
     return None, []
 
 

@@ -1,19 +1,26 @@
-"""Saving one picture's features, as a feature file or in a project."""
+"""Saving features, as feature files or in a project."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from msgspec.structs import replace
 
+from gpumorph.arrays import Size
 from gpumorph.errors import OutputError, UsageError
 from gpumorph.io import project_file
 from gpumorph.io.atomic import atomic_output, check_writable
 from gpumorph.io.features import WRITERS, Features
+from gpumorph.io.features.writing import Subject, trailing_curves
+from gpumorph.io.images import image_size
+from gpumorph.io.reading import absolute
 from gpumorph.project.document import Image, Project
 
 
-def plan_saving(path: Path, picture: Image, project: Project, *, force: bool) -> Callable[[], None]:
+def plan_saving(
+    path: Path, picture: Image, size: Size, project: Project, *, force: bool
+) -> Callable[[], None]:
     """Raise now if the features cannot go to `path`, and return what writes them.
 
     A saved project starts with `picture`, and goes on with the images of `project`.
@@ -28,16 +35,50 @@ def plan_saving(path: Path, picture: Image, project: Project, *, force: bool) ->
         images = (picture, *project.images)
         extended = replace(project, images=images, canvas=None, transitions=(), mask=None)
         return partial(project_file.save, extended, path, force=force)
+    return partial(_write, {path: _text(path, picture, size, project)}, force=force)
+
+
+def check_feature_paths(paths: Sequence[Path], image_count: int, *, force: bool) -> None:
+    """There must be a file for each image, or one .tps for all."""
+    if len(paths) != image_count and [path.suffix.lower() for path in paths] != [".tps"]:
+        raise UsageError(
+            f"--save-features needs a file for each of the {image_count} images, or one .tps, "
+            f"but got {len(paths)}."
+        )
+    if len(set(map(absolute, paths))) < len(paths):
+        raise UsageError("--save-features names a file twice. Give each image its own.")
+    for path in paths:
+        if path.suffix.lower() not in WRITERS:
+            raise UsageError(f"{path} is no name for features. End it in {', '.join(WRITERS)}.")
+        check_writable(path, force=force)
+
+
+def plan_saving_each(paths: Sequence[Path], project: Project, *, force: bool) -> Callable[[], None]:
+    """As `plan_saving`, for every image of the project."""
+    check_feature_paths(paths, len(project.images), force=force)
+    texts = dict.fromkeys(paths, "")
+    for index, image in enumerate(project.images):
+        path = paths[index % len(paths)]
+        texts[path] += _text(path, image, image_size(image.path), project)
+    return partial(_write, texts, force=force)
+
+
+def _text(path: Path, picture: Image, size: Size, project: Project) -> str:
     if not (picture.points or picture.lines or picture.grid):
         raise OutputError(f"There are no features to write to {path}. Give --features.")
+    features = Features(picture.points, picture.lines, project.polylines, picture.grid)
+    suffix = path.suffix.lower()
     try:
-        features = Features(picture.points, picture.lines, project.polylines, picture.grid)
-        text = WRITERS[suffix](features)
+        text = WRITERS[suffix](features, Subject(Path(picture.path).name, size[1]))
     except OutputError as error:
         raise OutputError(f"Cannot write {path}: {error}. Use NAME.morph.json.") from error
+    keeps_polylines = suffix == ".tem" or (suffix == ".tps" and trailing_curves(features))
+    if features.polylines and not keeps_polylines:
+        logging.getLogger("gpumorph").info("%s gets no polylines; a .tem would keep them.", path)
+    return text
 
-    def write() -> None:
+
+def _write(texts: dict[Path, str], *, force: bool) -> None:
+    for path, text in texts.items():
         with atomic_output(path, force=force) as temporary:
-            temporary.write_text(text, encoding="utf-8")
-
-    return write
+            temporary.write_text(text, encoding="utf-8", errors="replace")

@@ -1,21 +1,18 @@
 """Psychomorph and WebMorph templates: counted points, then counted polylines through them."""
 
 import logging
-import re
 from collections import deque
 
-from gpumorph.io.features.model import Features, FeatureSource, quoted
+from gpumorph.io.features.model import Features, FeatureSource, quoted, split_cells
 from gpumorph.project.document import Point
-
-_WHOLE_NUMBER = re.compile(r"(\d{1,9})([.,]0*)?")
 
 
 def read_tem(source: FeatureSource) -> Features:
-    rows = [(line, _cells(text)) for line, text in source.rows()]
+    rows = [(line, split_cells(text)) for line, text in source.rows()]
     if not rows:
         return Features()
     first_line, first_cells = rows[0]
-    count = _whole(source, first_line, " ".join(first_cells), "the number of points")
+    count = source.whole(first_line, " ".join(first_cells), "the number of points")
     points = tuple(_point(source, line, cells, count) for line, cells in rows[1 : count + 1])
     if len(points) < count:
         raise source.error(
@@ -30,11 +27,6 @@ def read_tem(source: FeatureSource) -> Features:
         )
     words = deque((line, cell) for line, cells in rest for cell in cells)
     return Features(points=points, polylines=_polylines(source, words, count) if words else ())
-
-
-def _cells(text: str) -> list[str]:
-    cells = [cell.strip(',"') for cell in text.replace(";", " ").split()]
-    return cells if len(cells) > 1 else [cell for cell in "".join(cells).split(",") if cell]
 
 
 def _point(source: FeatureSource, line: int, cells: list[str], count: int) -> Point:
@@ -56,7 +48,7 @@ def _polylines(
         if not words:
             raise source.error(last_line, f"the file ends before {what}. Export it again.")
         line, word = words.popleft()
-        value = _whole(source, line, word, what)
+        value = source.whole(line, word, what)
         if limit is not None and value >= limit:
             raise source.error(line, f"{what} is {value}. It must be from 0 to {limit - 1}.")
         return value
@@ -77,12 +69,3 @@ def _polylines(
             words[0][0],
         )
     return tuple(chains)
-
-
-def _whole(source: FeatureSource, line: int, word: str, what: str) -> int:
-    match = _WHOLE_NUMBER.fullmatch(word)
-    if match is None:
-        raise source.error(
-            line, f"expected {what}, but found {quoted(word)}. Write a whole number there."
-        )
-    return int(match[1])
