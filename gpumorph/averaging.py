@@ -16,14 +16,14 @@ from gpumorph.geometry.plane import lengths, lerp, transform
 from gpumorph.io.images import ImageSource, image_size
 from gpumorph.mean_shape import Layout, procrustes_mean, similarity, weighted_mean
 from gpumorph.methods import METHODS, check_choice, choice_in_force
+from gpumorph.methods.alignment import eye_places
 from gpumorph.methods.mesh import PINS_A_SIDE
 from gpumorph.methods.pixels import quantized
 from gpumorph.methods.shot import FEATHER
 from gpumorph.project.document import Image, Project
 from gpumorph.project.validation import validate
-from gpumorph.recasting import recast
 from gpumorph.reference.compositor import finish, to_linear
-from gpumorph.renderer import Renderer, _checked_dtype
+from gpumorph.renderer import Renderer, checked_dtype
 
 # The shape time at which an image has the mean shape, where that is not 1. A mesh triangulates the
 # middle of its pair, so with the mean there all images share one triangulation.
@@ -47,7 +47,8 @@ class Average:
             from gpumorph.matching.crowd import match_crowd
 
             project = match_crowd(project, images)
-        self._project, self._align = project, align or all(image.eyes for image in project.images)
+        by_eyes = all(image.eyes for image in project.images)
+        self._project, self._align = project, align or by_eyes
         self._choice = check_choice(choice_in_force(project))
         self._sources = images or [image.path for image in project.images]
         self._sizes = [image_size(source) for source in self._sources]
@@ -60,6 +61,8 @@ class Average:
             raise InputError("There are no features to align the images by. Give --features.")
         find_mean = procrustes_mean if self._align else weighted_mean
         self._mean = find_mean(shapes, self._weights[self._used])
+        if by_eyes:
+            self._mean = self._framed_by_eyes(self._mean)
 
     @property
     def count(self) -> int:
@@ -81,11 +84,13 @@ class Average:
         progress: Progress | None = None,
     ) -> Pixels:
         """The average as (H, W, 4) straight RGBA. One image is in memory at a time."""
-        kind = _checked_dtype(dtype)
+        kind = checked_dtype(dtype)
         if self._project.mask or any(each.mask for each in self._project.transitions):
             logging.getLogger("gpumorph").info("An average does not use the project's mask.")
         first = self._used[0]
-        unwarped = Project((Image(self._project.images[first].path),) * 2, self.canvas)
+        blank = Image(self._project.images[first].path)
+        # With no method, the Renderer would set about matching the picture with itself.
+        unwarped = Project((blank, blank), self.canvas, method={"name": "dissolve"})
         images = [self._sources[first]] * 2
         with Renderer(unwarped, size, tolerance, backend, device=device, images=images) as renderer:
             total = _RunningSum(renderer.size, self._project.compositing.linear_light)
@@ -100,9 +105,17 @@ class Average:
         shape = self._layout.shape(self._project.images[index])
         return cover(self._sizes[index], self.canvas)(shape)
 
+    def _framed_by_eyes(self, mean: Floats) -> Floats:
+        """The mean shape, moved so that its eyes are where a morph puts each image's."""
+        eyes = np.zeros((2, 2))
+        for index in self._used:
+            own = cover(self._sizes[index], self.canvas)(np.array(self._project.images[index].eyes))
+            eyes += self._weights[index] * transform(similarity(self._shape(index), mean), own)
+        return transform(similarity(eyes, eye_places(self.canvas)), mean)
+
     def _add(self, index: int, renderer: Renderer, total: "_RunningSum") -> None:
         pair, arrival = self._pair(index)
-        recast(renderer, pair, [self._sources[index]] * 2)
+        renderer.recast(pair, [self._sources[index]] * 2)
         with _without_notes():
             sources = renderer.maps(0, shape=arrival)[0]
             frame = renderer.frame(0, shape=arrival, color=0, dtype=np.float32)
@@ -127,7 +140,10 @@ class Average:
         arrival = _ARRIVAL.get(choice["name"], 1.0)
         to_image = cover(self._sizes[index], self.canvas).inverse()
         ends = shape, lerp(shape, mean, 1 / arrival)
-        images = tuple(layout.image(project.images[index].path, to_image(end)) for end in ends)
+        own = project.images[index]
+        images = tuple(
+            replace(layout.image(own.path, to_image(end)), mirrored=own.mirrored) for end in ends
+        )
         pair = Project(images, self.canvas, polylines, choice, border)
         return replace(pair, compositing=project.compositing), arrival
 

@@ -2,8 +2,8 @@
 
 import math
 import os
-from collections.abc import Callable, Generator, Iterable
-from contextlib import closing, nullcontext
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -12,14 +12,13 @@ from typing import TYPE_CHECKING
 from gpumorph.arrays import Pixels
 from gpumorph.errors import UsageError, suggestion
 from gpumorph.io.atomic import protect_inputs
-from gpumorph.io.images import image_size
+from gpumorph.io.images import ImageSource, image_size
 from gpumorph.io.output import Clip, Color, Destination, choose_destination, parse_color
 from gpumorph.io.output.st_map import SIDES, st_frame
 from gpumorph.playback import Playback, close_loop
 from gpumorph.project.document import Project
 from gpumorph.project.serialization import map_paths
 from gpumorph.project.timing import split_time
-from gpumorph.recasting import looped, sources_of
 
 if TYPE_CHECKING:
     from gpumorph.renderer import Renderer
@@ -127,13 +126,13 @@ class ExportPlan:
         The output appears when the generator is exhausted. Closing it sooner cancels.
         """
         playback = self.playback
-        depth = self.destination.depth_for(sources_of(renderer), self.depth)
+        depth = self.destination.depth_for(_sources_of(renderer), self.depth)
         clip = Clip(
             renderer.size, len(self.times), playback.rate, not playback.once, self.background, depth
         )
         is_open = playback.loop and close_loop(renderer.project) is not renderer.project
         with (
-            looped(renderer) if is_open else nullcontext(),
+            _looped(renderer) if is_open else nullcontext(),
             self.destination.open(clip, force=self.force) as write,
         ):
             done = 0
@@ -148,7 +147,7 @@ class ExportPlan:
         view = self.view
         if not self.destination.format.holds_maps:
             return renderer.frame(t, shape=view.shape, color=view.color, dtype=clip.dtype)
-        sources = sources_of(renderer)
+        sources = _sources_of(renderer)
         index, _ = split_time(t, len(sources))
         sizes = [image_size(source) for source in sources[index : index + 2]]
         return st_frame(renderer.maps(t, shape=view.shape), sizes, view.st_map or SIDES[0])
@@ -195,6 +194,22 @@ def files_of(project: Project) -> list[str]:
 
     map_paths(project, note)
     return paths
+
+
+def _sources_of(renderer: "Renderer") -> Sequence[ImageSource]:
+    """The pictures that it draws: the project's files, or what stands in for them."""
+    return renderer.stand_ins or [image.path for image in renderer.project.images]
+
+
+@contextmanager
+def _looped(renderer: "Renderer") -> Iterator[None]:
+    """Within the block, the renderer's sequence leads back to its first image."""
+    project, images = renderer.project, renderer.stand_ins
+    renderer.recast(close_loop(project), images and [*images, images[0]])
+    try:
+        yield
+    finally:
+        renderer.recast(project, images)
 
 
 def _wants_animation(at: float | None, playback: Playback) -> bool | None:

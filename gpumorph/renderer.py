@@ -53,8 +53,7 @@ class Renderer:
     ) -> None:
         self.size = size
         self.tolerance = tolerance
-        self._images = images
-        self._stage = Stage(self._matched(_checked_project(project)), images)
+        self._stage, self._images = Stage(self._matched(project, images), images), images
         self._pictures: dict[Any, Any] = {}
         self._closed = False
         self._backend = _open_backend(backend, device, context)
@@ -72,7 +71,17 @@ class Renderer:
 
     @project.setter
     def project(self, project: Project) -> None:
-        self._stage = Stage(self._matched(_checked_project(project)), self._images, self._stage)
+        self.recast(project, self._images)
+
+    @property
+    def stand_ins(self) -> Sequence[ImageSource] | None:
+        """Internal. The pictures that are drawn in place of the project's files, if any."""
+        return self._images
+
+    def recast(self, project: Project, images: Sequence[ImageSource] | None) -> None:
+        """Internal. Set the project and its stand-ins at once, keeping the context and shaders."""
+        self._stage = Stage(self._matched(project, images), images, self._stage)
+        self._images = images
 
     @property
     def size(self) -> Size:
@@ -103,7 +112,7 @@ class Renderer:
 
         `shape` and `color` replace the timing curves, and run from 0 to 1 within t's pair.
         """
-        kind = _checked_dtype(dtype)
+        kind = checked_dtype(dtype)
         index, shot = self._shot(t, shape, color)
         return self._backend.frame(shot, self._pair_of_pictures(index), kind)
 
@@ -124,8 +133,8 @@ class Renderer:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _matched(self, project: Project) -> Project:
-        return matched(project, self._images)
+    def _matched(self, project: Project, images: Sequence[ImageSource] | None) -> Project:
+        return matched(_checked_project(project), images)
 
     def _shot(self, t: float, shape: float | None, color: float | None) -> tuple[int, Shot]:
         if self._closed:
@@ -200,7 +209,7 @@ def _checked_size(size: Any) -> Size:
     return width, height
 
 
-def _checked_dtype(dtype: DTypeLike) -> np.dtype[Any]:
+def checked_dtype(dtype: DTypeLike) -> np.dtype[Any]:
     for kind in (np.uint8, np.uint16, np.float32):
         if dtype is kind or dtype == np.dtype(kind):
             return np.dtype(kind)

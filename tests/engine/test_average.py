@@ -14,6 +14,7 @@ from gpumorph.averaging import Average
 from gpumorph.errors import UsageError
 from gpumorph.io.features import read_features
 from gpumorph.mean_shape import procrustes_mean
+from gpumorph.methods.alignment import eye_places
 
 CORNERS = np.array([[40.0, 30], [80, 32], [78, 66], [44, 60]])
 FACES = ("001", "003", "004", "005", "006", "008", "021", "024")
@@ -48,6 +49,34 @@ def test_two_images_give_the_morph_with_its_edges_and_alpha(linear_light):
     with gpumorph.Renderer(project, images=images) as renderer:
         expected = renderer.frame(0.5).astype(int)
     assert np.abs(Average(project, images).render(None, 0.5, "gl") - expected).max() <= 1
+
+
+def test_a_mirrored_image_is_averaged_as_its_reflection():
+    project = project_of("mesh", [CORNERS, CORNERS])
+    project = replace(
+        project, images=(project.images[0], replace(project.images[1], mirrored=True))
+    )
+    result = Average(project, [spots(CORNERS), spots(CORNERS)[:, ::-1]]).render(None, 0.5, "gl")
+    assert np.abs(result[..., 0].astype(int) - spots(CORNERS)).max() <= 1
+
+
+def test_eyes_land_where_a_morph_puts_them():
+    shapes = [CORNERS, turned(CORNERS, 20, 1.2)]
+    project = project_of("mesh", shapes)
+    images = tuple(replace(image, eyes=image.points[:2]) for image in project.images)
+    mean = Average(replace(project, images=images), [spots(shape) for shape in shapes])
+    assert np.allclose(mean.features("mean.png").points[:2], eye_places(SIZE))
+    picture = mean.render(None, 0.5, "gl")[..., 0]
+    for eye in eye_places(SIZE):
+        light = picture * (np.linalg.norm(identity() - eye, axis=-1) < 5)
+        centre = np.tensordot(light, identity(), 2) / light.sum()
+        assert np.linalg.norm(centre - eye) < 0.25
+
+
+def test_placed_features_are_averaged_without_a_search_for_matches(caplog):
+    with caplog.at_level("INFO", "gpumorph"):
+        gpumorph.average([clouds(), clouds(seed=1)], points=[CORNERS, CORNERS + 3])
+    assert "Found" not in caplog.text
 
 
 def test_every_image_goes_through_the_triangulation_of_the_mean():

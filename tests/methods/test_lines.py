@@ -1,4 +1,4 @@
-"""The reference against answers worked out by hand."""
+"""The reference against answers known in closed form."""
 
 import math
 

@@ -81,10 +81,6 @@ class Settings:
         with self._session.reporting():
             self._set("method", check_choice({**self.choice, name: value}), f"Change {name}")
 
-    def reset_parameters(self) -> None:
-        if not self.automatic:
-            self._set("method", {"name": self.method.name}, "Reset parameters")
-
     def set_border(self, border: str | None) -> None:
         """None restores the default."""
         self._set("border", border, "Change border")
