@@ -9,12 +9,14 @@ if TYPE_CHECKING:
     from gpumorph.api import average, morph, warp
     from gpumorph.exporting import export
     from gpumorph.io.project_file import load, save
+    from gpumorph.project.document import Project
     from gpumorph.renderer import Renderer
 
 __version__ = "0.1.0"
 __all__ = [
     "MorphError",
     "MorphWarning",
+    "Project",
     "Renderer",
     "average",
     "export",
@@ -26,6 +28,7 @@ __all__ = [
 
 # Imported on first use, which keeps `gpumorph --help` instant.
 _HOMES = {
+    "Project": "project.document",
     "Renderer": "renderer",
     "average": "api",
     "export": "exporting",
