@@ -1,4 +1,4 @@
-"""Every method on one pair, halfway through.
+"""The methods for any two pictures, on one pair, halfway through.
 
 Usage: python demos/gallery.py [PICTURE or FOLDER]
 """
