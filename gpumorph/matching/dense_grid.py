@@ -87,7 +87,7 @@ def centres(shape: tuple[int, ...]) -> Floats:
 def pulled(values: Pixels, offsets: Floats, interpolation: int = cv2.INTER_LINEAR) -> Pixels:
     """The values where each cell's offset leads."""
     where = np.asarray(centres(offsets.shape[:2]) + offsets, np.float32)
-    return cv2.remap(values, where, None, interpolation, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload,no-any-return]
+    return cv2.remap(values, where, None, interpolation, borderMode=cv2.BORDER_REPLICATE)
 
 
 def magnitudes(offsets: Floats) -> Floats:
@@ -111,7 +111,7 @@ def resized(offsets: Floats, size: Size) -> Floats:
     return np.asarray(cv2.resize(offsets, size, interpolation=cv2.INTER_LINEAR) * scale)
 
 
-def blurred(values: Floats, sigma: float) -> Floats:
+def blurred(values: Pixels, sigma: float) -> Floats:
     return np.asarray(cv2.GaussianBlur(values, (0, 0), sigma), np.float32)
 
 

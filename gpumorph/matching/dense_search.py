@@ -23,7 +23,8 @@ from gpumorph.matching.dense_grid import (
 )
 
 COARSEST = 100_000  # pixels: proposals travel far only at this size, where they are cheap
-FAR, NEAR = (32, 16, 8, 4, 2), (8, 3)  # pixels from which neighbours propose
+FAR: tuple[int, ...] = (32, 16, 8, 4, 2)  # pixels from which neighbours propose
+NEAR: tuple[int, ...] = (8, 3)
 WINDOW = (9, 9)
 FLATNESS = 50.0  # variance of grey below which a window is one surface
 WORST = 20  # differences beyond this are equally wrong
@@ -161,7 +162,7 @@ def _strays(first: Pixels, second: Pixels, judge: Judge) -> Iterator[Floats]:
     gaps = cv2.absdiff(first, pulled(second, judge.best)).astype(np.float32)
     badness = blurred(cv2.transform(gaps**2, np.ones((1, 3), np.float32)), STRAY / 2)
     ours, theirs = (
-        cv2.copyMakeBorder(picture, *[margin] * 4, cv2.BORDER_REPLICATE)
+        cv2.copyMakeBorder(picture, margin, margin, margin, margin, cv2.BORDER_REPLICATE)
         for picture, margin in ((first, STRAY), (second, STRAY + STRAY_REACH))
     )
     patch, area = 2 * STRAY + 1, 2 * (STRAY + STRAY_REACH) + 1
