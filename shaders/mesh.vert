@@ -11,6 +11,6 @@ noperspective out vec4 offsets, extras;
 void main() {
     gl_Position = vec4((place.xy - jitter + 0.5) / outputSize * 2.0 - 1.0, place.z, 1.0);
     passConstants();
-    offsets = cornerOffsets;
+    offsets = handedOn(cornerOffsets);
     extras = cornerExtras;
 }

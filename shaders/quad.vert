@@ -17,8 +17,8 @@ flat out mat3x4 row0, row1, row2; // the coefficients of 1, u and u², for 1, v 
 
 // The coefficients of the parabola through three nodes, at 0, 1/2 and 1.
 mat3x4 parabola(int first) {
-    vec4 start = entry(quads, first), end = entry(quads, first + 2);
-    vec4 bend = 2.0 * (start + end) - 4.0 * entry(quads, first + 1);
+    vec4 start = handedOn(entry(quads, first)), end = handedOn(entry(quads, first + 2));
+    vec4 bend = 2.0 * (start + end) - 4.0 * handedOn(entry(quads, first + 1));
     return mat3x4(start, end - start - bend, bend);
 }
 #else

@@ -45,6 +45,14 @@ def delaunay_in_ring(points: Floats, count: int) -> tuple[Indices, Indices]:
     return np.concatenate([inner, band]), np.stack([ring, np.roll(ring, -1)], axis=1)
 
 
+def in_drawing_order(vertices: Floats, triangles: Indices) -> Indices:
+    """Neighbours in turn, strip by strip, so that a vertex is still cached when it comes again."""
+    x, y = vertices[triangles].mean(axis=1).T
+    strips = max(round(np.sqrt(len(triangles)) / 6), 1)
+    strip = np.argsort(np.argsort(y)) * strips // len(triangles)
+    return triangles[np.lexsort((x, strip))]
+
+
 def clusters(points: Floats, radius: float) -> Indices:
     """A label for each point, shared by points within `radius`, numbered by first appearance."""
     from scipy.spatial import KDTree

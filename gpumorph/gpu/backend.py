@@ -185,7 +185,13 @@ def _uniforms(shot: Shot) -> dict[str, Any]:
     first, second = shot.to_images
     rest = first.matrix() @ shot.to_canvas.matrix()
     postwarp = shot.homographies.postwarp
+    sizes = np.ravel(shot.image_sizes)
+    corner = shot.to_canvas(np.full(2, -0.5))
+    scales = np.repeat([first.scale, second.scale], 2)
     return {
+        "uvGains": tuple(shot.to_canvas.scale * scales / sizes),
+        "uvOrigins": tuple((np.append(first(corner), second(corner)) + 0.5) / sizes),
+        "outputScale": 1 / shot.to_canvas.scale,
         "resting": (rest[0, 0], *rest[:2, 2], second.scale / first.scale),
         "outputSize": shot.size,
         "jitter": (0.0, 0.0),

@@ -6,8 +6,37 @@ from typing import Any
 
 import numpy as np
 
-from gpumorph.arrays import Flags, Floats
+from gpumorph.arrays import Flags, Floats, Indices
 from gpumorph.gpu.shaders import Variant
+from gpumorph.methods.shot import Shot
+
+# How much care a triangle or a quad needs. A pass sorts them by this and draws each kind with its
+# own program: the edge rules cost a fifth of a plain blend, and prefiltering as much as one.
+CARES = INTERIOR, AT_AN_EDGE, PREFILTERED = range(3)
+_NEVER_INTERIOR = {
+    "MAPS",
+    "PROJECTIVE",
+    "OCCLUSION",
+    "LOCAL",
+    "PRECISE",
+    "CATMULL_ROM",
+    "SUPERSAMPLE",
+}
+
+
+def by_care(inside: Flags, shrinks: Flags) -> tuple[Indices, list[tuple[int, int, int]]]:
+    """The order in which to draw, and each kind's care, first place and count."""
+    cares = np.maximum(~inside, np.uint8(PREFILTERED) * shrinks)
+    counts = np.bincount(cares, minlength=len(CARES))
+    runs = zip(CARES, (np.cumsum(counts) - counts).tolist(), counts.tolist(), strict=True)
+    return np.argsort(cares, kind="stable"), list(runs)
+
+
+def within_images(shot: Shot, sources: Floats, margin: Floats | float = 0) -> Flags:
+    """Which of (N, 4) source positions lie in both images, `margin` of their pixels from an edge."""
+    half = np.array(shot.image_sizes, np.float32).ravel() / 2
+    inside = np.abs(sources + (0.5 - half)) + margin <= half
+    return np.asarray(np.ascontiguousarray(inside).view(np.uint32)[:, 0] == 0x01010101)
 
 
 @dataclass(frozen=True)
@@ -16,14 +45,16 @@ class Style:
 
     options: frozenset[str]
     uniforms: dict[str, Any]
-    # Binds the images with or without their mipmaps. Prefiltering costs as much as all the rest,
-    # so a pass draws what needs it apart from what does not.
-    bind_images: Callable[[bool], None]
+    bind_images: Callable[[bool], None]  # with their mipmaps, or without
     # For each image that shows, how many of its pixels an output pixel may span unfiltered.
     spans: dict[int, float]
 
-    def variant(self, name: str, prefilter: bool, field: str = "") -> Variant:
-        extra = {"PREFILTER"} if prefilter and "MAPS" not in self.options else set()
+    def variant(self, name: str, care: int, field: str = "") -> Variant:
+        extra = set()
+        if care == PREFILTERED and "MAPS" not in self.options:
+            extra = {"PREFILTER"}
+        elif care == INTERIOR and not self.options & _NEVER_INTERIOR:
+            extra = {"INTERIOR"}
         return Variant(name, self.options | extra, field)
 
     def needs_prefilter(self, dx: Floats, dy: Floats) -> Flags:

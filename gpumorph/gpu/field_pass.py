@@ -9,7 +9,15 @@ import numpy as np
 from gpumorph.arrays import Flags, Floats
 from gpumorph.geometry.plane import transform
 from gpumorph.gpu.buffers import refill
-from gpumorph.gpu.drawing import Drawing, Style
+from gpumorph.gpu.drawing import (
+    AT_AN_EDGE,
+    INTERIOR,
+    PREFILTERED,
+    Drawing,
+    Style,
+    by_care,
+    within_images,
+)
 from gpumorph.gpu.field_probe import (
     CULL_FROM_IN_SOFTWARE,
     CULL_FROM_ON_A_GPU,
@@ -22,7 +30,7 @@ from gpumorph.gpu.quads import Quads, as_items
 from gpumorph.gpu.shaders import Variant
 from gpumorph.gpu.subdivision import Subdivision, subdivide
 from gpumorph.gpu.toolkit import Toolkit
-from gpumorph.methods.shot import Shot
+from gpumorph.methods.shot import PREFILTER_FROM, Shot
 from gpumorph.methods.warp import Field
 
 TILE_SIDE = 64  # of the quads that cover the output when every pixel is evaluated
@@ -92,13 +100,15 @@ class FieldPass:
         self._toolkit.tables["quads"].write(self.outlines)
         self.work.exact_pixels = shot.size[0] * shot.size[1]
         self.work.feature_evaluations = count * self.work.exact_pixels
-        variant = style.variant("field", count > 0 or _still_shrinks(shot, style), field.shader)
+        variant = style.variant(
+            "field", PREFILTERED if count else _still_care(shot, style), field.shader
+        )
         batch = max(DRAW_BUDGET // (side * side * max(count, 1)), 1)
         firsts = range(0, x.size, batch)
         return [_Run(variant, first, 1, min(batch, x.size - first)) for first in firsts]
 
     def _list_parts(self, shot: Shot, style: Style, parts: Subdivision) -> list[_Run]:
-        patches, plain = _pack(shot, style, parts.patches)
+        patches, runs = _pack(shot, style, parts.patches)
         listed = np.concatenate([parts.exact.headers()[:, None], parts.exact_values], axis=1)
         self._toolkit.tables["quads"].write(
             np.concatenate([patches.reshape(-1, 4), listed.reshape(-1, 4)])
@@ -107,9 +117,13 @@ class FieldPass:
         self.work.patches, self.work.exact_pixels = len(patches), parts.exact_values.size // 4
         each = PATCH_ENTRIES
         return [
-            _Run(style.variant("patch", False), 0, each, plain),
-            _Run(style.variant("patch", True), each * plain, each, len(patches) - plain),
-            _Run(style.variant("listed", True), each * len(patches), listed.shape[1], len(listed)),
+            *(_Run(style.variant("patch", care), each * at, each, n) for care, at, n in runs),
+            _Run(
+                style.variant("listed", PREFILTERED),
+                each * len(patches),
+                listed.shape[1],
+                len(listed),
+            ),
         ]
 
     def _draw(self, style: Style, run: _Run, uniforms: dict[str, Any]) -> None:
@@ -130,26 +144,40 @@ class FieldPass:
         array.render(moderngl.TRIANGLES, 6 * run.count)
 
 
-def _still_shrinks(shot: Shot, style: Style) -> bool:
-    """Whether the placements and homographies alone shrink an image anywhere."""
-    pixels = np.indices((3, 3)).reshape(2, -1).T * np.array(shot.size) / 2
+def _still_care(shot: Shot, style: Style) -> int:
+    """What a frame needs in which only the placements and homographies move the images."""
+    pixels = np.indices((3, 3)).reshape(2, -1).T * (np.array(shot.size) - 1) / 2
     here, across, down = (
         shot.field_sources(pixels + step, np.zeros((9, 4))) for step in np.eye(3, 2, -1)
     )
-    return bool(style.needs_prefilter(across - here, down - here).any())
+    if style.needs_prefilter(across - here, down - here).any():
+        return PREFILTERED
+    return INTERIOR if within_images(shot, here).all() else AT_AN_EDGE
 
 
-def _pack(shot: Shot, style: Style, levels: list[Quads]) -> tuple[Floats, int]:
-    """The patches as the shader reads them, and how many lead that need no prefilter."""
+def _pack(
+    shot: Shot, style: Style, levels: list[Quads]
+) -> tuple[Floats, list[tuple[int, int, int]]]:
+    """The patches as the shader reads them, in runs of equal care."""
     headers = np.concatenate([quads.headers() for quads in levels])
     entries = np.empty((PATCH_ENTRIES, len(headers), 4), np.float32)
     nodes = entries[1:].reshape(3, 3, len(headers), 4)
     entries[0] = headers
     np.concatenate([quads.nodes for quads in levels], axis=2, out=nodes)
-    shrinks = _shrinks(shot, style, headers, nodes)
-    order = np.argsort(shrinks, kind="stable")
+    order, runs = by_care(_inside(shot, headers, nodes), _shrinks(shot, style, headers, nodes))
     packed = np.ascontiguousarray(as_items(entries).T).take(order, axis=0)
-    return packed[..., None].view(np.float32), len(order) - int(np.count_nonzero(shrinks))
+    return packed[..., None].view(np.float32), runs
+
+
+def _inside(shot: Shot, headers: Floats, nodes: Floats) -> Flags:
+    """The patches that both images cover, if they do not shrink: then they reach only so far."""
+    (scale_a, (xa, ya)), (scale_b, (xb, yb)) = ((p.scale, p.shift) for p in shot.to_images)
+    scales = np.array([scale_a, scale_a, scale_b, scale_b], np.float32)
+    side = headers[:, 2].repeat(4).reshape(-1, 4)
+    middle = (np.tile(headers[:, :2], 2) + side / 2) * shot.to_canvas.scale + nodes[1, 1]
+    shifts = (np.tile(shot.to_canvas.shift, 2) * scales + (xa, ya, xb, yb)).astype(np.float32)
+    reach = np.repeat(PREFILTER_FROM * 2.0 ** np.array(shot.base_levels), 2).astype(np.float32)
+    return within_images(shot, middle * scales + shifts, side * reach)
 
 
 def _shrinks(shot: Shot, style: Style, headers: Floats, nodes: Floats) -> Flags:

@@ -5,10 +5,10 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from gpumorph.arrays import Flags
+from gpumorph.arrays import Flags, Floats
 from gpumorph.geometry.plane import cross
 from gpumorph.gpu.buffers import refill
-from gpumorph.gpu.drawing import Drawing, Style
+from gpumorph.gpu.drawing import PREFILTERED, Drawing, Style, by_care, within_images
 from gpumorph.gpu.toolkit import Toolkit
 from gpumorph.methods.shot import Shot
 from gpumorph.methods.warp import Mesh
@@ -30,27 +30,25 @@ class MeshPass:
             vertices[:, 8:10] = mesh.weight_offsets
         if mesh.visibility is not None:
             vertices[:, 10:] = mesh.visibility
-        shrinks = _shrinks(shot, style, mesh)
-        order = np.argsort(shrinks, kind="stable")
+        sources = shot.sources(mesh.vertices, mesh.offsets, mesh.weight_offsets)
+        first, second, third = within_images(shot, sources).take(mesh.triangles.T)
+        order, runs = by_care(first & second & third, _shrinks(style, mesh, sources))
         refill(self._vertices, vertices)
         refill(self._indices, mesh.triangles.take(order, axis=0).astype(np.uint32))
-        filtered = 3 * int(np.count_nonzero(shrinks))
-        plain = mesh.triangles.size - filtered
 
         def draw(uniforms: dict[str, Any]) -> None:
-            for prefilter, first, count in ((False, 0, plain), (True, plain, filtered)):
-                variant = style.variant("mesh", prefilter)
+            for care, first, count in runs:
+                variant = style.variant("mesh", care)
                 array = self._toolkit.prepare(variant, uniforms, self._indices, self._vertices)
                 if count:
-                    style.bind_images(prefilter)
-                    array.render(moderngl.TRIANGLES, count, first)
+                    style.bind_images(care == PREFILTERED)
+                    array.render(moderngl.TRIANGLES, 3 * count, 3 * first)
 
         return Drawing(draw, needs_depth=mesh.nearness is not None)
 
 
-def _shrinks(shot: Shot, style: Style, mesh: Mesh) -> Flags:
+def _shrinks(style: Style, mesh: Mesh, sources: Floats) -> Flags:
     """The triangles that need the prefilter."""
-    sources = shot.sources(mesh.vertices, mesh.offsets, mesh.weight_offsets)
     corners = np.column_stack([mesh.vertices, sources]).astype(np.float32).T.copy()
     a, b, c = (corners.take(corner, axis=1) for corner in mesh.triangles.T)
     ab, ac = b - a, c - a

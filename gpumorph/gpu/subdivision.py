@@ -21,8 +21,10 @@ ROOT_SIDES = (128, 64, 32)  # the largest of these that gives the output FEWEST_
 FEWEST_ROOTS = 60
 # A quad this small that still fails is cheaper to evaluate at every pixel than to split.
 LAST_SIDE = 8
-# Quads that reach this level get a shortlist of features, which their quarters inherit.
-SHORTLIST_SIDE = 32
+# At this level, a tile of 4×4 quads gets a shortlist of features, which their quarters inherit.
+# Making one costs as much as many probes, so enough of its quads must still be open.
+SHORTLIST_SIDE = 16
+SHORTLIST_FROM = 12
 # The share of the tolerance that probes may miss by. What is drawn interpolates the probes too,
 # so its error is about 1/8 of the miss where the field is smooth and 2/3 of it at a crease.
 PROBE_SHARE = 0.75
@@ -68,11 +70,7 @@ def subdivide(field: Probe, size: Size, ridges: Floats, tolerance: float) -> Sub
     patches = []
     while True:
         if quads.side == SHORTLIST_SIDE:
-            tiles, tile_of = np.unique(
-                (quads.cells // 2 @ [1, 1 << 16]).astype(int), return_inverse=True
-            )
-            corners = np.column_stack([tiles & 0xFFFF, tiles >> 16]) * 2.0 * quads.side
-            regions = field.regions(corners, 2 * quads.side)[tile_of]
+            regions = _shortlists(field, quads)
             quads = Quads(quads.side, quads.cells, regions, quads.nodes)
         index = _index_grid(quads, size)
         predicted = _refine(quads.nodes)
@@ -83,12 +81,23 @@ def subdivide(field: Probe, size: Size, ridges: Floats, tolerance: float) -> Sub
         passes = (
             squared_error(quads.nodes - predicted).max(axis=(0, 1)) <= (shares * tolerance) ** 2
         )
-        passes[witnesses.refute(quads, touched, (WITNESS_SHARE * tolerance) ** 2)] = False
+        passes[witnesses.refute(quads, touched, passes, (WITNESS_SHARE * tolerance) ** 2)] = False
         patches.append(quads.take(passes).quarters(size))
         failed = quads.take(~passes)
         if quads.side == LAST_SIDE or not len(failed):
             return Subdivision(patches, failed, _every_pixel(field, failed))
         quads = failed.quarters(size)
+
+
+def _shortlists(field: Probe, quads: Quads) -> Floats:
+    """Each quad's region."""
+    keys = (quads.cells // 4 @ [1, 1 << 16]).astype(int)
+    tiles, tile_of, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    regions = np.full(len(tiles), -1, np.float32)
+    if (busy := counts >= SHORTLIST_FROM).any():
+        corners = np.column_stack([tiles & 0xFFFF, tiles >> 16])[busy] * 4.0 * quads.side
+        regions[busy] = field.regions(corners, 4 * quads.side)
+    return regions[tile_of]
 
 
 def _roots(field: Probe, size: Size, witnesses: Floats) -> tuple[Quads, Floats]:

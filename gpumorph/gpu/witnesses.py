@@ -42,9 +42,11 @@ class Witnesses:
         crowded[owners[seen.take(owners) != self._ridges]] = True
         return crowded[:-1]
 
-    def refute(self, quads: Quads, touched: Indices, limit: float) -> Indices:
+    def refute(self, quads: Quads, touched: Indices, passes: Flags, limit: float) -> Indices:
         """The quads, of these with 5×5 nodes, around a witness that would be drawn wrongly."""
-        live = np.flatnonzero(touched[:, 0] >= 0)
+        # Where every quad around it has failed already, a witness has nothing to add.
+        matters = np.append(passes, [False, False]).take(touched.T).any(axis=0)
+        live = np.flatnonzero(matters & (touched[:, 0] >= 0))
         drawn = _interpolate(quads, touched[live, 0], self.positions.take(live, axis=0))
         around = touched[live[squared_error(drawn - self.values.take(live, axis=0)) > limit]]
         return around[around >= 0]

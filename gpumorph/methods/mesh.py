@@ -7,7 +7,7 @@ import numpy as np
 from gpumorph.arrays import Flags, Floats, Indices, Size
 from gpumorph.geometry.framing import frame_outline
 from gpumorph.geometry.plane import fit_determined, lengths, transform
-from gpumorph.geometry.triangles import delaunay, delaunay_in_ring, signed_areas
+from gpumorph.geometry.triangles import delaunay, delaunay_in_ring, in_drawing_order, signed_areas
 from gpumorph.methods.hiding import hidden_triangles
 from gpumorph.methods.pair import Pair, Tracks
 from gpumorph.methods.warp import Fit, Mesh, Warp
@@ -74,6 +74,7 @@ def triangulate(
         ring = ring or _ring(pair, points)
         vertices = points + ring
         inner, hull = delaunay_in_ring(np.concatenate([layout, ring.mean]), RING_POINTS)
+    inner = in_drawing_order(vertices.mean, inner)
     travel = lengths(vertices.ends[:, 1] - vertices.ends[:, 0])
     rim, rim_triangles = _rim(pair, vertices, hull)
     beneath = np.full(len(rim), -1 - travel.max())

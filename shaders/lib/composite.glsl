@@ -1,9 +1,10 @@
 // The one compositor: every pass ends in emit(). Its twin is reference/compositor.py.
+#include "lib/color.glsl"
 #include "lib/pixel.glsl"
 
 #ifdef LOCAL
 #include "lib/local.glsl"
-#else
+#elif !defined(INTERIOR)
 float localise(inout vec4 sources) {
     return blending.z;
 }
@@ -19,8 +20,18 @@ void emit(vec4 sources, vec2 visibility) {
     localise(sources);
     result = mix(sources, vec4(OCCLUDED), lessThan(visibility.xxyy, vec4(0.5)));
 }
+#elif defined(INTERIOR)
+uniform sampler2D imageA, imageB;
+
+// Most of a frame: away from the images' edges, the weights are the colour weights.
+void emit(vec4 uv, vec2 visibility) {
+    vec4 a = texture(imageA, uv.xy), b = texture(imageB, uv.zw);
+    result = finish(mix(toBlendSpace(a), toBlendSpace(b), colorTime));
+#ifdef OPAQUE
+    result.a = 1.0;
+#endif
+}
 #else
-#include "lib/color.glsl"
 #include "lib/sample.glsl"
 
 uniform sampler2D imageA, imageB;

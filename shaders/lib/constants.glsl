@@ -12,6 +12,12 @@ uniform mat3 postwarp, prewarps[2];
 uniform mat3 fromPlane, wholeWays[2];
 uniform vec2 jitter; // of this sample from the pixel's centre
 
+#ifdef INTERIOR
+// Both images cover all that is drawn, so a fragment needs only texture coordinates:
+// uv = (fragment + offset) * gain + origin, with the offsets in output pixels.
+CONSTANT vec4 gains, origins;
+CONSTANT float colorTime;
+#else
 CONSTANT vec4 sizes, texelSizes; // of A, then of B
 CONSTANT vec3 blending;          // the slopes of the two feathers, and the colour time
 #ifndef PROJECTIVE
@@ -24,11 +30,30 @@ CONSTANT mat3 toOutput, toImageA, toImageB;
 #define toImageA wholeWays[0]
 #define toImageB wholeWays[1]
 #endif
+#endif
 
 #ifdef VERTEX_STAGE
 uniform vec4 imageSizes;
 uniform vec2 featherSlopes, outputSize;
 uniform float color;
+
+#ifdef INTERIOR
+uniform vec4 uvGains, uvOrigins;
+uniform float outputScale;
+
+vec4 handedOn(vec4 offsets) {
+    return offsets * outputScale;
+}
+
+void passConstants() {
+    gains = uvGains;
+    origins = uvOrigins;
+    colorTime = color;
+}
+#else
+vec4 handedOn(vec4 offsets) {
+    return offsets;
+}
 
 void passConstants() {
     sizes = imageSizes;
@@ -44,4 +69,5 @@ void passConstants() {
     toImageB = wholeWays[1];
 #endif
 }
+#endif
 #endif
