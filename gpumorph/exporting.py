@@ -2,9 +2,11 @@
 
 import math
 import os
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -136,21 +138,31 @@ class ExportPlan:
             self.destination.open(clip, force=self.force) as write,
         ):
             done = 0
-            for t, showings in groupby(self.times):
-                frame = self._frame(renderer, t, clip)
-                for _ in showings:
+            for frame, showings in self._frames(renderer, clip):
+                for _ in range(showings):
                     write(frame)
                     done += 1
                     yield done
 
-    def _frame(self, renderer: "Renderer", t: float, clip: Clip) -> Pixels:
+    def _frames(self, renderer: "Renderer", clip: Clip) -> Iterator[tuple[Pixels, int]]:
+        """Each frame and how often it shows. One is read back while the next is drawn."""
+        waiting: deque[tuple[Callable[[], Pixels], int]] = deque()
+        for t, showings in groupby(self.times):
+            waiting.append((self._start_frame(renderer, t, clip), len(list(showings))))
+            if len(waiting) > 1:
+                fetch, count = waiting.popleft()
+                yield fetch(), count
+        for fetch, count in waiting:
+            yield fetch(), count
+
+    def _start_frame(self, renderer: "Renderer", t: float, clip: Clip) -> Callable[[], Pixels]:
         view = self.view
         if not self.destination.format.holds_maps:
-            return renderer.frame(t, shape=view.shape, color=view.color, dtype=clip.dtype)
+            return renderer._start_frame(t, view.shape, view.color, clip.dtype)
         sources = _sources_of(renderer)
         index, _ = split_time(t, len(sources))
         sizes = [image_size(source) for source in sources[index : index + 2]]
-        return st_frame(renderer.maps(t, shape=view.shape), sizes, view.st_map or SIDES[0])
+        return partial(st_frame, renderer.maps(t, shape=view.shape), sizes, view.st_map or SIDES[0])
 
 
 def plan_export(

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Self
@@ -112,9 +112,7 @@ class Renderer:
 
         `shape` and `color` replace the timing curves, and run from 0 to 1 within t's pair.
         """
-        kind = checked_dtype(dtype)
-        index, shot = self._shot(t, shape, color)
-        return self._backend.frame(shot, self._pair_of_pictures(index), kind)
+        return self._start_frame(t, shape, color, dtype)()
 
     def maps(self, t: float, *, shape: float | None = None) -> Floats:
         """The (x, y) that `frame` samples in each image of the pair, as (2, H, W, 2) float32."""
@@ -135,6 +133,14 @@ class Renderer:
 
     def _matched(self, project: Project, images: Sequence[ImageSource] | None) -> Project:
         return matched(_checked_project(project), images)
+
+    def _start_frame(
+        self, t: float, shape: float | None, color: float | None, dtype: DTypeLike
+    ) -> Callable[[], Pixels]:
+        """Returns what waits for the frame. An export starts the next one before it calls that."""
+        kind = checked_dtype(dtype)
+        index, shot = self._shot(t, shape, color)
+        return self._backend.start_frame(shot, self._pair_of_pictures(index), kind)
 
     def _shot(self, t: float, shape: float | None, color: float | None) -> tuple[int, Shot]:
         if self._closed:

@@ -1,6 +1,6 @@
 """The OpenGL back end: runs the passes, and hands back textures or arrays."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -16,6 +16,7 @@ from gpumorph.gpu.field_pass import FieldPass
 from gpumorph.gpu.local import LocalTextures
 from gpumorph.gpu.mesh_pass import MeshPass
 from gpumorph.gpu.picture import Picture
+from gpumorph.gpu.readback import Readback
 from gpumorph.gpu.shaders import UNITS, Variant
 from gpumorph.gpu.toolkit import Toolkit
 from gpumorph.methods.pixels import quantized
@@ -33,6 +34,7 @@ class GLBackend:
         with context.current():
             self._toolkit = Toolkit(context)
             self.fields, self._meshes = FieldPass(self._toolkit), MeshPass(self._toolkit)
+            self.readback = Readback(self._toolkit)
             self._local = self._toolkit.own(LocalTextures(context.gl))
 
     def upload(self, pixels: Pixels, name: str) -> Picture:
@@ -58,10 +60,13 @@ class GLBackend:
         with self.working():
             return self._render_maps(shot).texture
 
-    def frame(self, shot: Shot, pictures: Sequence[Picture], dtype: np.dtype[Any]) -> Pixels:
+    def start_frame(
+        self, shot: Shot, pictures: Sequence[Picture], dtype: np.dtype[Any]
+    ) -> Callable[[], Pixels]:
+        """Start a frame, and return what waits for it. Two may be under way at once."""
         with self.working():
-            pixels = self._render(shot, pictures, deep=dtype != np.uint8).read()
-        return pixels if dtype == np.uint8 else quantized(pixels, dtype)
+            fetch = self.readback.start(self._render(shot, pictures, deep=dtype != np.uint8))
+        return fetch if dtype == np.uint8 else lambda: quantized(fetch(), dtype)
 
     def texture(self, shot: Shot, pictures: Sequence[Picture], role: str) -> moderngl.Texture:
         """The frame, left on the GPU. It is valid until the next call with the same role."""

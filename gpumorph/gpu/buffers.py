@@ -3,7 +3,7 @@
 import moderngl
 import numpy as np
 
-from gpumorph.arrays import Floats, Indices, Size
+from gpumorph.arrays import Floats, Indices, Pixels, Size
 from gpumorph.errors import BackendError
 
 ROW = 1024  # entries in a row of a table; shaders/lib/table.glsl has the same
@@ -73,13 +73,15 @@ class Target:
         framebuffer.color_mask = (True,) * 4
         framebuffer.use()
 
-    def read(self) -> Floats:
-        """(H, W, 4), as uint8 or float32."""
+    def empty(self) -> Pixels:
+        """Room for its contents: (H, W, 4), as uint8 or float32."""
         width, height = self.texture.size
-        kind = self.texture.dtype
-        pixels = np.empty((height, width, 4), np.uint8 if kind == "f1" else np.float32)
-        self.framebuffer.read_into(pixels, components=4, dtype=kind)
-        return pixels  # type: ignore[return-value]
+        return np.empty((height, width, 4), np.uint8 if self.texture.dtype == "f1" else np.float32)
+
+    def read(self) -> Pixels:
+        pixels = self.empty()
+        self.framebuffer.read_into(pixels, components=4, dtype=self.texture.dtype)
+        return pixels
 
     def release(self) -> None:
         for part in (*(self._layered or ()), self.framebuffer, *self._textures):

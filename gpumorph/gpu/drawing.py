@@ -32,10 +32,10 @@ def by_care(inside: Flags, shrinks: Flags) -> tuple[Indices, list[tuple[int, int
     return np.argsort(cares, kind="stable"), list(runs)
 
 
-def within_images(shot: Shot, sources: Floats, margin: Floats | float = 0) -> Flags:
-    """Which of (N, 4) source positions lie in both images, `margin` of their pixels from an edge."""
+def within_images(shot: Shot, sources: Floats) -> Flags:
+    """Which of (N, 4) source positions lie in both images."""
     half = np.array(shot.image_sizes, np.float32).ravel() / 2
-    inside = np.abs(sources + (0.5 - half)) + margin <= half
+    inside = np.abs(sources + (0.5 - half)) <= half
     return np.asarray(np.ascontiguousarray(inside).view(np.uint32)[:, 0] == 0x01010101)
 
 

@@ -171,13 +171,15 @@ def _pack(
 
 def _inside(shot: Shot, headers: Floats, nodes: Floats) -> Flags:
     """The patches that both images cover, if they do not shrink: then they reach only so far."""
-    (scale_a, (xa, ya)), (scale_b, (xb, yb)) = ((p.scale, p.shift) for p in shot.to_images)
-    scales = np.array([scale_a, scale_a, scale_b, scale_b], np.float32)
-    side = headers[:, 2].repeat(4).reshape(-1, 4)
-    middle = (np.tile(headers[:, :2], 2) + side / 2) * shot.to_canvas.scale + nodes[1, 1]
-    shifts = (np.tile(shot.to_canvas.shift, 2) * scales + (xa, ya, xb, yb)).astype(np.float32)
-    reach = np.repeat(PREFILTER_FROM * 2.0 ** np.array(shot.base_levels), 2).astype(np.float32)
-    return within_images(shot, middle * scales + shifts, side * reach)
+    side, inside = headers[:, 2].copy(), np.ones(len(headers), bool)
+    for axis in (0, 1):
+        middle = (headers[:, axis] + side / 2) * shot.to_canvas.scale + shot.to_canvas.shift[axis]
+        for image, place in enumerate(shot.to_images):
+            half = shot.image_sizes[image][axis] / 2
+            source = (middle + nodes[1, 1, :, 2 * image + axis]) * place.scale
+            reach = side * (PREFILTER_FROM * 2 ** shot.base_levels[image])
+            inside &= np.abs(source + (place.shift[axis] + 0.5 - half)) + reach <= half
+    return inside
 
 
 def _shrinks(shot: Shot, style: Style, headers: Floats, nodes: Floats) -> Flags:

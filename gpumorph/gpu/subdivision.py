@@ -161,10 +161,10 @@ def _probe(field: Probe, quads: Quads, index: Indices) -> None:
     count = len(quads)
     last_row, last_column = np.flatnonzero(below == _OUTSIDE), np.flatnonzero(right == _OUTSIDE)
     owners = np.concatenate([*[np.arange(count)] * 3, last_row, last_column])
-    steps = (_GROUPS * (quads.side / 4)).repeat([*[count] * 3, len(last_row), len(last_column)], 0)
-    origins = (quads.cells * quads.side).take(owners, axis=0)
-    probes = origins[:, :1] + steps[..., 1], origins[:, 1:] + steps[..., 0]
-    values = as_items(field.evaluate(*probes, quads.regions.take(owners)))
+    steps = (_GROUPS.T[::-1] * (quads.side / 4)).astype(np.float32)
+    probes = steps.repeat([*[count] * 3, len(last_row), len(last_column)], axis=2)
+    probes += (quads.cells.T * quads.side).astype(np.float32).take(owners, axis=1)[:, None]
+    values = as_items(field.evaluate(probes[0].T, probes[1].T, quads.regions.take(owners)))
 
     nodes = as_items(quads.nodes)
     for group in (0, 1):

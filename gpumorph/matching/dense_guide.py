@@ -2,7 +2,6 @@
 
 import cv2
 import numpy as np
-from scipy.interpolate import RBFInterpolator
 from scipy.spatial import Delaunay, KDTree
 
 from gpumorph.arrays import Floats, Pixels, Size
@@ -54,6 +53,8 @@ def _surroundings(guide: Floats, size: Size) -> Floats:
     trend = fit_determined(middles, middles + halves)
     few = slice(None, None, -(-len(guide) // MOST_CENTRES))
     rest = (middles + halves - transform(trend, middles))[few]
+    from scipy.interpolate import RBFInterpolator  # slow to import, and faces never need it
+
     spline = RBFInterpolator(middles[few] / side, rest, kernel="linear", smoothing=1e-3)
     half = transform(trend, lattice) - lattice + spline(lattice / side)
     return np.stack([lattice - half, lattice + half], axis=1)

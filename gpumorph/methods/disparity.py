@@ -22,7 +22,7 @@ def disparity_flow(maps: tuple[Floats, Floats], sizes: tuple[Size, Size], canvas
     for disparity, unit, sign in zip(maps, units, (1, -1), strict=True):
         full = unit * (filled(disparity) if direction[0] else filled(disparity.T).T)
         motions.append(Motion(full[..., None] * (sign * direction), full))
-    return Flow(*motions)
+    return Flow(motions[0], motions[1])
 
 
 def _miss(maps: tuple[Floats, Floats], direction: tuple[int, int]) -> float:

@@ -1,6 +1,6 @@
 """The NumPy back end: every pixel in float64, with no approximation. It is written to be read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,9 @@ class ReferenceBackend:
         sources, _ = localise(shot, pixel_centres(shot.size), sources)
         return np.where(np.repeat(visibility, 2, axis=-1) < 0.5, np.nan, sources)
 
-    def frame(self, shot: Shot, pictures: Sequence[Picture], dtype: np.dtype[Any]) -> Pixels:
+    def start_frame(
+        self, shot: Shot, pictures: Sequence[Picture], dtype: np.dtype[Any]
+    ) -> Callable[[], Pixels]:
         width, height = shot.size
         total = np.zeros((height * width, 4))
         for jitter in shot.jitters:
@@ -46,7 +48,7 @@ class ReferenceBackend:
                 at, dx, dy, seen, time = (array[part] for array in flat)
                 total[part] += composite(shot, pictures, at, (dx, dy), seen, time, jitter)
         color = finish(total / len(shot.jitters), shot.compositing.linear_light)
-        return quantized(color, dtype).reshape(height, width, 4)
+        return lambda: quantized(color, dtype).reshape(height, width, 4)
 
 
 def trace(shot: Shot, jitter: tuple[float, float] = (0, 0)) -> tuple[Floats, Floats]:

@@ -126,3 +126,15 @@ def test_a_closed_renderer_says_so():
     renderer.close()
     with pytest.raises(gpumorph.MorphError, match="closed"):
         renderer.frame(0)
+
+
+@pytest.mark.parametrize("depth", [8, 16])
+def test_an_export_that_overlaps_its_read_back_writes_the_same_frames(depth, tmp_path):
+    with render(EXAMPLES["lines"]) as renderer:
+        renderer._backend.readback.overlaps = False
+        gpumorph.export(renderer, tmp_path / "a%d.png", frames=5, hold=0.07, depth=depth)
+        renderer._backend.readback.overlaps = True
+        gpumorph.export(renderer, tmp_path / "b%d.png", frames=5, hold=0.07, depth=depth)
+    plain, overlapped = ([f.read_bytes() for f in sorted(tmp_path.glob(f"{n}*"))] for n in "ab")
+    assert len(set(plain)) == 5
+    assert overlapped == plain

@@ -27,14 +27,18 @@ class GreyRenderer:
     """Shows t as a grey level, and remembers what it was asked for."""
 
     size = (16, 12)
-    _images = (np.zeros((12, 16), np.uint8),) * 2
+    stand_ins = (np.zeros((12, 16), np.uint8),) * 2
 
     def __init__(self, project=None, fail_at=None):
         self.project = project or project_of("first", "second")
         self.fail_at = fail_at
         self.asked = []
 
-    def frame(self, t, shape=None, color=None, dtype=np.uint8):
+    def _start_frame(self, t, shape, color, dtype):
+        frame = self.frame(t)
+        return lambda: frame
+
+    def frame(self, t):
         assert threading.current_thread() is threading.main_thread()
         if t == self.fail_at:
             raise KeyboardInterrupt
