@@ -74,7 +74,8 @@ class GLBackend:
             return self._render(shot, pictures, deep=False, role=role).texture
 
     def _render_maps(self, shot: Shot) -> Target:
-        style = Style(_geometry_options(shot) | {"MAPS"}, _uniforms(shot), lambda _: None, {})
+        options = _geometry_options(shot) - (set() if shot.warp.occludes else {"OCCLUSION"})
+        style = Style(options | {"MAPS"}, _uniforms(shot), lambda _: None, {})
         target = self._target("maps", shot.size, "f4")
         self._draw(self._prepare(shot, style), style.uniforms, target)
         return target

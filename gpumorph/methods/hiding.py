@@ -4,7 +4,11 @@ import numpy as np
 
 from gpumorph.arrays import Flags, Floats, Indices
 from gpumorph.geometry.plane import cross
+from gpumorph.geometry.triangles import signed_areas
 from gpumorph.methods.pair import Pair
+
+# A surface fades from an image that has between these shares of its area in the other.
+EDGE_ON = (0.25, 0.7)
 
 
 def hidden_triangles(pair: Pair, vertex_of: Indices, vertices: Floats, triangles: Indices) -> Flags:
@@ -22,3 +26,14 @@ def hidden_triangles(pair: Pair, vertex_of: Indices, vertices: Floats, triangles
                 sides = cross(np.roll(corners, 1, axis=0) - corners, centres[:, None] - corners)
                 hidden[:, side] |= (sides > 0).all(axis=1) | (sides < 0).all(axis=1)
     return hidden
+
+
+def seen_face_on(ends: Floats, triangles: Indices) -> Floats:
+    """(V, 2) visibility, which fades where one image has the surface edge-on and the other not."""
+    around = np.zeros((len(ends), 2))
+    for side in (0, 1):
+        areas = signed_areas(ends[:, side], triangles).repeat(3)
+        around[:, side] = np.bincount(triangles.ravel(), areas, len(ends))
+    shares = around / around.max(axis=1, keepdims=True).clip(1e-9)
+    shares[around.max(axis=1) <= 0] = 1
+    return np.asarray(np.interp(shares, EDGE_ON, (0, 1)))

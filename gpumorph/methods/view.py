@@ -11,7 +11,7 @@ from gpumorph.geometry.framing import frame_outline
 from gpumorph.geometry.homography import linear_homography
 from gpumorph.geometry.plane import lengths, transform
 from gpumorph.methods import mesh, planes
-from gpumorph.methods.hiding import hidden_triangles
+from gpumorph.methods.hiding import hidden_triangles, seen_face_on
 from gpumorph.methods.pair import Pair, Tracks
 from gpumorph.methods.table import METHODS
 from gpumorph.methods.view_framing import canvas_centre, corner_weights, is_usable
@@ -80,11 +80,18 @@ def _from_points(views: TwoViews, parallel: Pair) -> Fit:
     hidden = hidden_triangles(parallel, vertex_of, sheet.vertices.mean, sheet.triangles)
     if hidden.any():
         sheet = sheet.hiding(hidden)
+    # A turned head shows its far cheek as a sliver, which would smear over the near one's.
+    turns = parallel.images[0].mirrored != parallel.images[1].mirrored and not hidden.any()
+    face_on = seen_face_on(sheet.vertices.ends, sheet.triangles) if turns else None
 
     def at(shape: Floats) -> Warp:
         positions = sheet.vertices.at(shape)
         offsets = (sheet.vertices.ends - positions[:, None]).reshape(-1, 4)
-        return views.framed(sheet.placed_at(positions, offsets), shape)
+        form = sheet.placed_at(positions, offsets)
+        if face_on is not None:  # near its own end an image is not stretched, and shows whole
+            unstretched = np.clip(1 - 8 * np.array([shape[0], 1 - shape[0]]), 0, 1)
+            form = replace(form, visibility=np.maximum(face_on, unstretched))
+        return replace(views.framed(form, shape), occludes=not turns)
 
     return Fit(at)
 

@@ -98,6 +98,8 @@ class Homographies:
 class Warp:
     form: Field | Mesh | Surface
     homographies: Homographies | None = None
+    # False where a low visibility only prefers the other image, and the maps stay whole.
+    occludes: bool = True
 
 
 @dataclass(frozen=True)

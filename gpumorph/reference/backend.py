@@ -31,7 +31,8 @@ class ReferenceBackend:
         """(H, W, 4) source positions; NaN where an image does not see the surface."""
         sources, visibility = trace(shot)
         sources, _ = localise(shot, pixel_centres(shot.size), sources)
-        return np.where(np.repeat(visibility, 2, axis=-1) < 0.5, np.nan, sources)
+        hidden = shot.warp.occludes & (np.repeat(visibility, 2, axis=-1) < 0.5)
+        return np.where(hidden, np.nan, sources)
 
     def start_frame(
         self, shot: Shot, pictures: Sequence[Picture], dtype: np.dtype[Any]

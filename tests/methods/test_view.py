@@ -6,7 +6,17 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 from scipy.ndimage import map_coordinates
-from support.scenes import SIZE, frame_of, identity, maps_of, noise, project_of, worst_distance
+from support.scenes import (
+    SIZE,
+    flat,
+    frame_of,
+    identity,
+    maps_of,
+    noise,
+    project_of,
+    render,
+    worst_distance,
+)
 from support.viewpoints import BASELINES, camera_at, dome, seen, view_project
 
 from gpumorph.errors import FeatureError
@@ -195,3 +205,19 @@ def test_clipping_keeps_the_area_on_one_side():
     square = np.array([[0, 0], [4, 0], [4, 4], [0, 4]], float)
     kept = clip_triangles(square, np.array([[0, 1, 2], [0, 2, 3]]), 1 - square[:, 0])
     assert signed_areas(*kept).sum() == pytest.approx(4)
+
+
+@pytest.mark.parametrize("backend", ["gl", "numpy"])
+def test_a_turning_portrait_takes_each_side_from_the_view_that_faces_it(backend):
+    x, y = np.meshgrid(range(25, 106, 10), [15, 40, 60, 85])
+    ridge = np.stack([x, y], axis=-1).reshape(-1, 2)
+    turn = (40 - np.abs(ridge[:, :1] - 65)) * [0.75, 0]
+    project = project_of("view", (ridge - turn, ridge + turn))
+    project = replace(
+        project, images=(project.images[0], replace(project.images[1], mirrored=True))
+    )
+    with render(project, [flat((200, 0, 0)), flat((0, 0, 200))], backend=backend) as renderer:
+        left, right = renderer.frame(0.5)[50, [45, 85], 0]
+        assert (left, right) == (0, 200)
+        assert renderer.frame(0.01)[..., 0].min() > 195
+        assert np.isfinite(renderer.maps(0.5)).all()
