@@ -24,8 +24,10 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports
 	$(BIN)/python scripts/validate_shaders.py
 
+# Installs the peers in .venv-peers on its first run. BENCH_ARGS may name tables, or be --quick.
 bench: opengl
-	$(BIN)/python -m benchmarks.speed
+	@sh scripts/system-packages.sh bench || echo "Going on without ImageMagick." >&2
+	@$(BIN)/python -m benchmarks $(BENCH_ARGS)
 
 # Needs the photographs that docs/quality.md lists, in GPUMORPH_TEST_DATA.
 quality: opengl

@@ -8,6 +8,7 @@ packages_of() {
         opengl) echo libegl1 libgl1 libgl1-mesa-dri ;;
         test) echo libosmesa6 xvfb xauth ;;
         lint) echo glslang-tools ;;
+        bench) echo imagemagick ;;
         python) echo python3 python3-venv ;;
         git | make) echo "$1" ;;
         *) echo "Unknown group of packages: $1" >&2; exit 2 ;;
