@@ -92,7 +92,7 @@ def test_running_out_of_room_midway(start, folder, monkeypatch, name):
     monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")  # the limit would truncate that too
     before = contents(folder)
     process = start(
-        f"render {PAIR} --backend numpy --frames 20 -o {name}",
+        f"render a.png b.png --features a.txt b.txt --backend numpy --frames 20 -o {name}",
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)),
     )
     _, stderr = process.communicate(timeout=300)
