@@ -194,7 +194,7 @@ def _uniforms(shot: Shot) -> dict[str, Any]:
     sizes = np.ravel(shot.image_sizes)
     corner = shot.to_canvas(np.full(2, -0.5))
     scales = np.repeat([first.scale, second.scale], 2)
-    return {
+    uniforms = {
         "uvGains": tuple(shot.to_canvas.scale * scales / sizes),
         "uvOrigins": tuple((np.append(first(corner), second(corner)) + 0.5) / sizes),
         "outputScale": 1 / shot.to_canvas.scale,
@@ -203,10 +203,12 @@ def _uniforms(shot: Shot) -> dict[str, Any]:
         "jitter": (0.0, 0.0),
         "postwarp": tuple(postwarp.T.flat),
         "prewarps": [tuple(matrix.T.flat) for matrix in shot.homographies.prewarps],
-        "fromPlane": tuple(np.linalg.pinv(postwarp).T.flat),
-        "wholeWays": [tuple((matrix @ postwarp).T.flat) for matrix in shot.homographies.prewarps],
         "imageSizes": (*shot.image_sizes[0], *shot.image_sizes[1]),
         "featherSlopes": tuple(1 / width for width in shot.feathers),
         "color": shot.color,
         "holeColor": shot.hole_color or (0.0, 0.0, 0.0),
     }
+    if shot.is_projective:
+        uniforms["fromPlane"] = tuple(np.linalg.pinv(postwarp).T.flat)
+        uniforms["wholeWays"] = [tuple(way.T.flat) for way in shot.homographies.prewarps @ postwarp]
+    return uniforms

@@ -11,7 +11,7 @@ from ctypes import c_int, c_ulong
 
 from gpumorph.errors import BackendError
 from gpumorph.gpu import egl, osmesa
-from gpumorph.gpu.native import Binding, Library, Pointer
+from gpumorph.gpu.native import Binding, Library, Pointer, forget_absent_libraries
 
 _GLX = Library(
     ("libGLX.so.0", "libGL.so.1"),
@@ -83,6 +83,7 @@ def current_binding() -> Binding | None:
 @contextmanager
 def thread_cleared() -> Iterator[None]:
     """No context is current at the start of the block, and the former one is again after it."""
+    forget_absent_libraries()
     previous = current_binding()
     if previous:
         previous.unbind()
@@ -105,7 +106,13 @@ def bound(binding: Binding) -> Iterator[None]:
     if previous:
         previous.unbind()
     try:
-        if not binding.bind():
+        is_bound = binding.bind()
+        if not is_bound and not previous:  # a library that was loaded since may hold the thread
+            forget_absent_libraries()
+            if previous := current_binding():
+                previous.unbind()
+                is_bound = binding.bind()
+        if not is_bound:
             raise BackendError(
                 "The OpenGL context cannot be made current: it is lost, or another thread has it."
             )

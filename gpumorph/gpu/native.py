@@ -12,6 +12,13 @@ from gpumorph.errors import BackendError
 
 Pointer = ctypes.c_void_p
 
+# Looking for a library that is not loaded searches the disk, which is too slow for every frame.
+_absent: set["Library"] = set()
+
+
+def forget_absent_libraries() -> None:
+    _absent.clear()
+
 
 class Library:
     """A shared library that is loaded on first use, with the signatures of its functions."""
@@ -32,7 +39,11 @@ class Library:
         """The library if this process has already loaded it. Asking must not load a driver."""
         if self._handle is not None or sys.platform == "win32":
             return self._handle or self._open(ctypes.DEFAULT_MODE)
-        return self._open(os.RTLD_NOLOAD)
+        if self in _absent:
+            return None
+        if (handle := self._open(os.RTLD_NOLOAD)) is None:
+            _absent.add(self)
+        return handle
 
     def _open(self, mode: int) -> ctypes.CDLL | None:
         for file in self._files:

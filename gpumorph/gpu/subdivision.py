@@ -17,8 +17,10 @@ from gpumorph.arrays import Floats, Indices, Size
 from gpumorph.gpu.quads import Quads, as_items, squared_error
 from gpumorph.gpu.witnesses import Witnesses
 
-ROOT_SIDES = (128, 64, 32)  # the largest of these that gives the output FEWEST_ROOTS
-FEWEST_ROOTS = 60
+# Larger roots would nearly all fail, at the cost of one more wait for the GPU. So they have the
+# largest of these sides that gives the output FEWEST_ROOTS, and ROOTS_A_RIDGE for each feature.
+ROOT_SIDES = (128, 64, 32)
+FEWEST_ROOTS, ROOTS_A_RIDGE, ENOUGH_ROOTS = 60, 8, 400
 # A quad this small that still fails is cheaper to evaluate at every pixel than to split.
 LAST_SIDE = 8
 # At this level, a tile of 4×4 quads gets a shortlist of features, which their quarters inherit.
@@ -66,7 +68,7 @@ class Subdivision:
 def subdivide(field: Probe, size: Size, ridges: Floats, tolerance: float) -> Subdivision:
     """Cover an output with quads. `tolerance` is in the units of the field's offsets."""
     witnesses = Witnesses(ridges, size)
-    quads, witnesses.values = _roots(field, size, witnesses.positions)
+    quads, witnesses.values = _roots(field, size, witnesses.positions, len(ridges))
     patches = []
     while True:
         if quads.side == SHORTLIST_SIDE:
@@ -100,10 +102,9 @@ def _shortlists(field: Probe, quads: Quads) -> Floats:
     return regions[tile_of]
 
 
-def _roots(field: Probe, size: Size, witnesses: Floats) -> tuple[Quads, Floats]:
-    side = next(
-        (s for s in ROOT_SIDES if size[0] * size[1] >= FEWEST_ROOTS * s * s), ROOT_SIDES[-1]
-    )
+def _roots(field: Probe, size: Size, witnesses: Floats, ridges: int) -> tuple[Quads, Floats]:
+    fewest = np.clip(ROOTS_A_RIDGE * ridges, FEWEST_ROOTS, ENOUGH_ROOTS)
+    side = next((s for s in ROOT_SIDES if size[0] * size[1] >= fewest * s * s), ROOT_SIDES[-1])
     columns, rows = (-(-length // side) for length in size)
     lattice = np.indices((2 * rows + 1, 2 * columns + 1))[::-1].reshape(2, -1).T * (side / 2)
     count = len(lattice) + len(witnesses)
