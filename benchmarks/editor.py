@@ -37,7 +37,6 @@ class Record:
 
     pacing: Pacing = field(default_factory=Pacing)
     frames: list[float] = field(default_factory=list)
-    morphs: list[float] = field(default_factory=list)
     shares: list[float] = field(default_factory=list)
 
 
@@ -68,7 +67,6 @@ def drag(app: App, project: Project, record: Record) -> None:
         app.window.gl.finish()
         assert app.preview.render_seconds is not None, "the drag did not change the morph"
         record.frames.append(time.perf_counter() - started)
-        record.morphs.append(app.preview.render_seconds)
         record.shares.append(share)
     app.window.events.append(Button(0, False))
     app.run_frame()
@@ -84,15 +82,12 @@ def main() -> None:
                 drag(app, replace(project, method={"name": name}), counted)
         _, _, width, height = app.describe()["preview"]
         print(f"{app.window.gl.info['GL_RENDERER']}; sharp preview {width:.0f}×{height:.0f}\n")
-    print("| method | frames a second | morph, ms | the rest, ms | preview while dragging |")
-    print("|---|---|---|---|---|")
+    print("| method | frames a second | preview while dragging |")
+    print("|---|---|---|")
     for name, record in records.items():
-        frame, morph = statistics.fmean(record.frames), statistics.fmean(record.morphs)
+        frame = statistics.fmean(record.frames)
         share = statistics.median_low(record.shares)
-        print(
-            f"| {name} | {1 / frame:.1f} | {morph * 1e3:.1f} | {(frame - morph) * 1e3:.1f} "
-            f"| {width * share:.0f}×{height * share:.0f} |"
-        )
+        print(f"| {name} | {1 / frame:.1f} | {width * share:.0f}×{height * share:.0f} |")
 
 
 if __name__ == "__main__":

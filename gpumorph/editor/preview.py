@@ -18,7 +18,7 @@ from gpumorph.renderer import DEFAULT_TOLERANCE
 
 VIEWS = {name: view.help for name, view in VIEW_TABLE.items()}
 KEPT_PICTURES = 4
-DRAFT_TOLERANCE = 2.0
+DRAFT_TOLERANCE = 3.0
 
 
 class _LiveRenderer(UnmatchedRenderer):

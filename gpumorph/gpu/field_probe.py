@@ -78,7 +78,8 @@ class FieldProbe:
 
     def regions(self, corners: Floats, side: int) -> Floats:
         field, shot = self._field, self._shot
-        if not (self._cull and field.shortlist):
+        # In an output only a few tiles wide, no feature is far from any of them.
+        if not (self._cull and field.shortlist) or max(shot.size) < 4 * side:
             return np.full(len(corners), -1, np.float32)
         square = corners[:, None] + side * np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
         in_plane = transform(shot.homographies.postwarp, square)

@@ -76,7 +76,8 @@ class App:
     def run_frame(self) -> None:
         """Act on every queued event, and show the result."""
         started, window = time.perf_counter(), self.window
-        window.measure()
+        if not self.editor.dragging:  # asking the window system costs a millisecond
+            window.measure()
         self.editor.tick()
         self.messages.expire()
         if not window.events:

@@ -69,7 +69,7 @@ def rows(overlay: Overlay) -> Floats:
 def _is_packed(points: Floats) -> bool:
     if len(points) <= _CROWDED:
         return False
-    low, high = np.percentile(points, (25, 75), axis=0)  # a box around about a quarter of them
+    low, high = np.sort(points, axis=0)[[len(points) // 4, -len(points) // 4]]  # a quarter of them
     return bool(np.prod(high - low) < len(points) / 4 * _ELBOW_ROOM**2)
 
 

@@ -12,13 +12,20 @@ class Pacing:
         self._level = 0
         self._late = 0
         self._early = 0
+        self._last_frame = 0.0
 
     @property
     def share(self) -> float:
         return _SHARES[self._level]
 
+    @property
+    def has_slack(self) -> bool:
+        """Whether the resolution may rise, which is all that the morph's own time is needed for."""
+        return self._last_frame < 0.9 * BUDGET
+
     def record(self, frame_seconds: float, preview_seconds: float) -> None:
         """Learn from a moving frame, and the part of it that went into rendering the morph."""
+        self._last_frame = frame_seconds
         self._late = self._late + 1 if frame_seconds > BUDGET else 0
         # Fitting costs the same at any size, so the whole grows with the side, not the area.
         growth = _SHARES[max(self._level - 1, 0)] / self.share

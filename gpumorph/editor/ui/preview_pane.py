@@ -72,7 +72,8 @@ class PreviewPane:
             self._request, self._changed_at = request, started
             self._render(preview, size, self.pacing.share if moving else 1)
             if moving:
-                gl.finish()
+                if self.pacing.has_slack:  # or else it is drawn while the panes are laid out
+                    gl.finish()
                 self.render_seconds = time.perf_counter() - started
         elif not self.sharp and (not moving or started - self._changed_at > _REST):
             self._render(preview, size, 1)
