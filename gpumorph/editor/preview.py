@@ -12,7 +12,7 @@ from gpumorph.editor.unmatched import UnmatchedRenderer
 from gpumorph.editor.views import VIEW_TABLE, Moment
 from gpumorph.gpu.backend import GLBackend
 from gpumorph.io.images import read_image
-from gpumorph.methods.pixels import quantized, white
+from gpumorph.methods.pixels import full_scale, quantized
 from gpumorph.project.document import Project
 from gpumorph.renderer import DEFAULT_TOLERANCE
 
@@ -89,7 +89,7 @@ class _PanePicture:
         self._gl = gl
         pixels = read_image(path)
         if pixels.dtype != np.uint8:
-            pixels = quantized(pixels / np.float32(white(pixels.dtype)), np.dtype(np.uint8))
+            pixels = quantized(pixels / np.float32(full_scale(pixels.dtype)), np.dtype(np.uint8))
         self._image = Image.fromarray(pixels[:, ::-1] if mirrored else pixels)
         self._least_reduction = math.ceil(max(self._image.size) / gl.info["GL_MAX_TEXTURE_SIZE"])
         self._textures: dict[int, moderngl.Texture] = {}

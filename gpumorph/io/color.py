@@ -12,7 +12,7 @@ from PIL import Image, ImageCms
 
 from gpumorph.arrays import Pixels
 from gpumorph.errors import MorphWarning
-from gpumorph.io.pixels import full_scale
+from gpumorph.methods.pixels import full_scale
 
 _GREYS = np.arange(256, dtype=np.uint8)
 _LEVELS = _GREYS[::15]
@@ -62,7 +62,7 @@ def deep_ink_to_srgb(inks: NDArray[Any], profile: bytes | None, name: str) -> ND
             return _deep_transform(inks, profile, "cmyk")
         except _PROFILE_ERRORS:
             _warn_unusable(name)
-    paper = 1 - inks / np.float32(full_scale(inks))
+    paper = 1 - inks / np.float32(full_scale(inks.dtype))
     return _on_scale_of(inks, paper[..., :3] * paper[..., 3:])
 
 
@@ -93,7 +93,7 @@ def _deep_transform(samples: NDArray[Any], profile: bytes, space: str) -> NDArra
     import imagecodecs
 
     if samples.dtype != np.uint16:
-        deep = np.rint(samples * (65535 / full_scale(samples))).astype(np.uint16)
+        deep = np.rint(samples * (65535 / full_scale(samples.dtype))).astype(np.uint16)
         return _on_scale_of(samples, _deep_transform(deep, profile, space) / np.float32(65535))
     converted = imagecodecs.cms_transform(
         np.ascontiguousarray(samples),
@@ -109,7 +109,7 @@ def _deep_transform(samples: NDArray[Any], profile: bytes, space: str) -> NDArra
 
 
 def _on_scale_of(samples: NDArray[Any], shares: NDArray[Any]) -> NDArray[Any]:
-    scaled = shares if samples.dtype.kind == "f" else np.rint(shares * full_scale(samples))
+    scaled = shares if samples.dtype.kind == "f" else np.rint(shares * full_scale(samples.dtype))
     return np.asarray(scaled, samples.dtype)
 
 

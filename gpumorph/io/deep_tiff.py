@@ -6,8 +6,9 @@ import numpy as np
 
 from gpumorph.arrays import Pixels
 from gpumorph.io.color import deep_ink_to_srgb, to_srgb
-from gpumorph.io.pixels import as_pixels, full_scale, straightened, widened
+from gpumorph.io.pixels import as_pixels, straightened, widened
 from gpumorph.io.stored import Stored
+from gpumorph.methods.pixels import full_scale
 
 if TYPE_CHECKING:
     from tifffile import TiffPage
@@ -57,7 +58,7 @@ def _decode(page: "TiffPage", name: str) -> Pixels:
         np.dstack([colour, samples[..., count + alphas[0]]]) if alphas else colour, name
     )
     if page.photometric == _WHITE_IS_ZERO:
-        pixels[..., :3] = full_scale(pixels) - pixels[..., :3]
+        pixels[..., :3] = full_scale(pixels.dtype) - pixels[..., :3]
     if alphas and extras[alphas[0]] == _PREMULTIPLIED:
         pixels = straightened(pixels)
     return to_srgb(pixels, profile, name) if profile else pixels

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gpumorph.arrays import Pixels, Size
 from gpumorph.errors import InputError, MorphWarning
 from gpumorph.io.stored import check_size
+from gpumorph.methods.pixels import full_scale
 
 # Resampling and sharpening leave floats a little outside 0 to 1. Further out is another scale.
 _OVERSHOOT = 0.5
@@ -34,13 +35,8 @@ def as_pixels(array: NDArray[Any], name: str) -> Pixels:
     pixels = np.empty((height, width, 4), samples.dtype)
     for channel in range(3):  # Plane by plane is several times faster than in triples.
         pixels[..., channel] = samples[..., channel if channels >= 3 else 0]
-    pixels[..., 3] = samples[..., -1] if channels in (2, 4) else full_scale(samples)
+    pixels[..., 3] = samples[..., -1] if channels in (2, 4) else full_scale(samples.dtype)
     return pixels
-
-
-def full_scale(samples: NDArray[Any]) -> int:
-    """The value of white, and of opaque."""
-    return 1 if samples.dtype.kind == "f" else int(np.iinfo(samples.dtype).max)
 
 
 def widened(samples: NDArray[Any], bits: int) -> NDArray[Any]:
@@ -53,7 +49,7 @@ def widened(samples: NDArray[Any], bits: int) -> NDArray[Any]:
 
 def straightened(pixels: Pixels) -> Pixels:
     """The same array, with its premultiplied colours divided by their alpha."""
-    white = full_scale(pixels)
+    white = full_scale(pixels.dtype)
     for row in pixels:  # Floats for the whole picture would take several times its memory.
         alpha = row[:, 3:] / white
         colour = np.minimum(row[:, :3] / np.where(alpha > 0, alpha, 1), white)

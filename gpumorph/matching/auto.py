@@ -95,8 +95,7 @@ def _is_rigid(match: Match) -> bool:
 
 def _look(project: Project, album: Album, pair: int) -> Match:
     first, second = album.photo(pair), album.photo(pair + 1)
-    one, other = project.images[pair : pair + 2]
-    is_mirror = one.path == other.path and one.mirrored != other.mirrored
+    is_mirror = project.images[pair].reflects(project.images[pair + 1])
     cameras = _cameras(project, album, pair)
     if cameras is None and (face := album.face(pair)) and (twin := album.face(pair + 1)):
         are_subjects = min(face.size, twin.size) >= PORTRAIT * min(album.canvas)

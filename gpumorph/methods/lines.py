@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 
 from gpumorph.arrays import Floats
-from gpumorph.geometry.framing import frame_outline
 from gpumorph.geometry.plane import cross, lengths, lerp
 from gpumorph.methods.line_culling import shortlist
 from gpumorph.methods.line_field import ZERO_LENGTH, LineField
@@ -16,9 +15,7 @@ from gpumorph.methods.warp import Field, Fit, Warp, in_batches
 def fit(pair: Pair, a: float, b: float, p: float, interpolation: str) -> Fit:
     lines = pair.as_lines()
     if pair.border == "pinned":
-        corners = frame_outline(pair.canvas)
-        sides = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
-        lines += pair.tracks(sides, sides)
+        lines += pair.frame_sides()
     move = _move_rigidly if interpolation == "rigid" else Tracks.at
     twins = lines.ends.swapaxes(1, 2)
 

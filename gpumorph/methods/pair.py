@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from gpumorph.arrays import Flags, Floats, Indices, Size
-from gpumorph.geometry.framing import Placement, cover
+from gpumorph.geometry.framing import Placement, cover, frame_outline
 from gpumorph.geometry.plane import determined_axes, divide_segments, lengths, lerp
 from gpumorph.geometry.triangles import cluster_means, clusters
 from gpumorph.methods.flow import Flow
@@ -119,6 +119,12 @@ class Pair:
         label = clusters(every.ends.reshape(-1, 4), COINCIDENT)
         links = label[np.concatenate([self.segments, free])]
         return every.merged(label), links[links[:, 0] != links[:, 1]]
+
+    def frame_sides(self) -> Tracks:
+        """Four lines along the frame, which stay still."""
+        corners = frame_outline(self.canvas)
+        sides = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
+        return self.tracks(sides, sides)
 
     def with_pins(self, points: Tracks, pins: Floats) -> Tracks:
         """Add positions that stay still, except where the user has a point already."""

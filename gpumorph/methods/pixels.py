@@ -7,17 +7,18 @@ import numpy as np
 from gpumorph.arrays import Floats, Pixels
 
 
-def white(dtype: np.dtype[Any]) -> float:
-    return float(np.iinfo(dtype).max) if dtype.kind == "u" else 1.0
+def full_scale(dtype: np.dtype[Any]) -> int:
+    """The value of white, and of opaque."""
+    return 1 if dtype.kind == "f" else int(np.iinfo(dtype).max)
 
 
 def is_opaque(pixels: Pixels) -> bool:
-    return bool(pixels[..., 3].min() >= white(pixels.dtype))
+    return bool(pixels[..., 3].min() >= full_scale(pixels.dtype))
 
 
 def premultiplied(pixels: Pixels, dtype: type[np.floating[Any]]) -> Floats:
     values = pixels.astype(dtype)
-    values /= white(pixels.dtype)
+    values /= full_scale(pixels.dtype)
     values[..., :3] *= values[..., 3:]
     return values
 
@@ -25,5 +26,5 @@ def premultiplied(pixels: Pixels, dtype: type[np.floating[Any]]) -> Floats:
 def quantized(values: Floats, dtype: np.dtype[Any]) -> Pixels:
     """Values from 0 to 1 as uint8, uint16 or float32."""
     if dtype.kind == "u":
-        values = np.rint(values.clip(0, 1) * white(dtype))
+        values = np.rint(values.clip(0, 1) * full_scale(dtype))
     return values.astype(dtype, copy=False)

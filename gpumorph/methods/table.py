@@ -226,8 +226,7 @@ def choice_in_force(project: Project, pair_index: int = 0) -> MethodChoice:
         return {"name": "dense"}
     if not _has_features(project, pair_index):
         return {"name": "auto"}
-    is_mirror = first.path == second.path and first.mirrored != second.mirrored
-    if is_mirror or (first.camera and second.camera):
+    if first.reflects(second) or (first.camera and second.camera):
         return {"name": "view"}
     if first.grid and second.grid:
         return {"name": "grid"}

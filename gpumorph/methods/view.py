@@ -43,9 +43,7 @@ def _in_plane(views: TwoViews) -> Pair:
     pair = views.pair
     points, ids, lines = pair.points, pair.point_ids, pair.free_lines
     if pair.border == "pinned" and lines:
-        corners = frame_outline(pair.canvas)
-        sides = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
-        lines += pair.tracks(sides, sides)
+        lines += pair.frame_sides()
     elif pair.border == "pinned":
         points = pair.with_pins(points, frame_outline(pair.canvas, mesh.PINS_A_SIDE))
         ids = np.pad(ids, (0, len(points) - len(ids)), constant_values=-1)

@@ -5,20 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
-from gpumorph.arrays import Flags, Floats, Indices
+from gpumorph.arrays import Flags, Floats
 from gpumorph.errors import FeatureError
 from gpumorph.geometry.clipping import clip_triangles
 from gpumorph.geometry.epipolar import PARALLEL, epipolar_errors
 from gpumorph.geometry.framing import frame_outline
-from gpumorph.geometry.plane import homogeneous, lengths, lerp, spans_the_plane, transform
+from gpumorph.geometry.plane import homogeneous, lengths, spans_the_plane, transform
 from gpumorph.methods import view_framing, view_prewarp
-from gpumorph.methods.pair import Pair, Tracks
+from gpumorph.methods.pair import Pair
 from gpumorph.methods.view_framing import LEAST_WEIGHT, Framing, canvas_centre
 from gpumorph.methods.view_prewarp import NoParallelViews
 from gpumorph.methods.warp import Homographies, Mesh, Warp
 from gpumorph.project.document import Point, Postwarp
 
-__all__ = ["NoParallelViews", "ParallelMesh", "TwoViews", "two_views"]
+__all__ = ["NoParallelViews", "TwoViews", "two_views"]
 
 CONTROL_INSET = 0.6  # the default control points' rectangle, as a share of the canvas
 # Frames stay within this many times the part of the plane that the two pictures take.
@@ -100,20 +100,6 @@ class TwoViews:
         middle = transform(np.linalg.inv(self.framing(0.5)), self._matched(first).mean(axis=1))
         return Postwarp(_quad(self.pair.placements[0].inverse()(first)), _quad(middle))
 
-    def mesh(
-        self, ends: Floats, triangles: Indices, visibility: Floats | None = None
-    ) -> "ParallelMesh":
-        """The work that all frames share, for (V, 2, 2) positions on the canvas."""
-        plane = self.in_plane(ends)
-        vertices = self.pair.tracks(plane[:, 0], plane[:, 1])
-        return ParallelMesh(self, vertices, triangles, self.nearness(plane), visibility)
-
-    def warp(
-        self, ends: Floats, triangles: Indices, shape: Floats, visibility: Floats | None = None
-    ) -> Warp:
-        """One frame. For many, keep `mesh(...)` and call its `at`."""
-        return self.mesh(ends, triangles, visibility).at(shape)
-
     def nearness(self, plane: Floats) -> Floats:
         """Of (..., 2, 2) matches in the plane."""
         return np.asarray(self.nearer * (plane[..., 0, 0] - plane[..., 1, 0]))
@@ -183,25 +169,6 @@ class TwoViews:
                 inside = griddata(*samples, here, "linear")
                 motion = np.where(np.isnan(inside), motion, inside)
         return np.stack([here, here + motion], axis=1)
-
-
-@dataclass(frozen=True)
-class ParallelMesh:
-    """Triangles in the parallel views. `at` is what a Fit takes."""
-
-    views: TwoViews
-    vertices: Tracks  # in the plane
-    triangles: Indices
-    nearness: Floats | None
-    visibility: Floats | None = None
-
-    def at(self, shape: Floats) -> Warp:
-        ends = self.vertices.ends
-        one_clock = len(shape) == 1
-        positions = lerp(ends[:, 0], ends[:, 1], shape[0]) if one_clock else self.vertices.at(shape)
-        offsets = (ends - positions[:, None]).reshape(-1, 4)
-        mesh = Mesh(positions, self.triangles, offsets, self.nearness, self.visibility)
-        return self.views.framed(mesh, shape)
 
 
 def _quad(points: Floats) -> tuple[Point, Point, Point, Point]:

@@ -104,7 +104,7 @@ def from_features(pair: Pair) -> Prewarp:
     if len(matches) < epipolar.FEWEST_MATCHES:
         raise NoParallelViews("few points")
     first, second = pair.images
-    reflected = first.path == second.path and first.mirrored != second.mirrored
+    reflected = first.reflects(second)
     if reflected:
         fundamental = epipolar.mirror_fundamental(matches, pair.canvas)
         agree, noise = np.ones(len(matches), bool), tolerance

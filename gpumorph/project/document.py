@@ -34,6 +34,10 @@ class Image(Node, frozen=True):
     mirrored: bool = False  # the file is shown reflected left to right, and features refer to that
     eyes: tuple[Point, Point] | None = None  # left and right as shown: it is aligned on these
 
+    def reflects(self, other: "Image") -> bool:
+        """Whether the two are one picture and its mirror image."""
+        return self.path == other.path and self.mirrored != other.mirrored
+
 
 class Group(Node, frozen=True):
     """Features that follow curves of their own. A curve left out is the transition's."""

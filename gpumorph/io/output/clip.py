@@ -11,7 +11,7 @@ from PIL import Image, ImageColor
 
 from gpumorph.arrays import Pixels, Size
 from gpumorph.errors import UsageError
-from gpumorph.io.pixels import full_scale
+from gpumorph.methods.pixels import is_opaque
 
 Color = tuple[int, int, int]
 Converted = TypeVar("Converted")
@@ -47,10 +47,6 @@ def parse_color(text: str) -> Color:
     except ValueError:
         pass
     raise UsageError(f"'{text}' is not an opaque colour. Use a name such as black, or #rrggbb.")
-
-
-def is_opaque(frame: Pixels) -> bool:
-    return bool(frame[..., 3].min() == full_scale(frame))
 
 
 def flatten(frame: Pixels, background: Color) -> Pixels:

@@ -16,10 +16,11 @@ from gpumorph.errors import MorphWarning, OutputError, UsageError
 from gpumorph.io.atomic import atomic_output, check_writable
 from gpumorph.io.images import ImageSource, is_deep
 from gpumorph.io.output import numbered
-from gpumorph.io.output.clip import WHITE, Clip, Encoder, convert_each, flatten, is_opaque
+from gpumorph.io.output.clip import WHITE, Clip, Encoder, convert_each, flatten
 from gpumorph.io.output.formats import Format, format_of
 from gpumorph.io.output.stills import StillCodec
 from gpumorph.io.output.worker import encoding_thread
+from gpumorph.methods.pixels import is_opaque
 
 log = logging.getLogger("gpumorph")
 
