@@ -2,9 +2,9 @@
 
 import logging
 import math
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from msgspec import structs
 
@@ -17,11 +17,12 @@ from gpumorph.io.images import ImageSource, image_size
 from gpumorph.masking import make_locality
 from gpumorph.methods import METHODS, check_choice, choice_in_force
 from gpumorph.methods.alignment import aligned_fit, aligned_pair
+from gpumorph.methods.flow import Flow
 from gpumorph.methods.locality import EVERYWHERE, Locality
 from gpumorph.methods.pair import Pair, make_pair
 from gpumorph.methods.shot import Shot
 from gpumorph.methods.warp import Fit
-from gpumorph.project.document import Project, Timing
+from gpumorph.project.document import Mask, MethodChoice, Project, Timing
 from gpumorph.project.timing import clocks_at, split_time
 from gpumorph.project.validation import validate
 
@@ -30,9 +31,22 @@ from gpumorph.project.validation import validate
 SMALL = 500_000
 
 
-class PictureKey(NamedTuple):
-    source: str | int  # a path, or the identity of a picture in memory
-    mirrored: bool
+class PictureKey:
+    """Identifies a picture, so that one which is loaded stays loaded.
+
+    One in memory is known by its id. The key holds it, so that no other can be given that id.
+    """
+
+    def __init__(self, source: ImageSource, mirrored: bool) -> None:
+        self.source = os.fspath(source) if isinstance(source, os.PathLike) else source
+        self.mirrored = mirrored
+        self._identity = self.source if isinstance(self.source, str) else id(source), mirrored
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PictureKey) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
 
 
 @dataclass(frozen=True)
@@ -60,16 +74,14 @@ class Stage:
             check_choice(choice_in_force(project, pair_index))
         self.project = project
         self.sources = [image.path for image in project.images] if images is None else list(images)
-        # What identifies each picture, so that one which is loaded already stays loaded.
         self.keys = [
-            PictureKey(source if isinstance(source, str) else id(source), image.mirrored)
+            PictureKey(source, image.mirrored)
             for source, image in zip(self.sources, project.images, strict=True)
         ]
         known = earlier.sizes if earlier else {}
         self._files: Files = earlier._files if earlier else Files()
         self.sizes: dict[PictureKey, Size] = {
-            key: known.get(key) or image_size(source)
-            for key, source in zip(self.keys, self.sources, strict=True)
+            key: known.get(key) or image_size(key.source) for key in self.keys
         }
         self.canvas = project.canvas or self.sizes[self.keys[0]]
         self._fitted: FittedPair | None = None
@@ -77,34 +89,7 @@ class Stage:
 
     def fitted(self, index: int) -> FittedPair:
         if self._fitted is None or self._fitted.index != index:
-            project, transition = self.project, self.project.transition(index)
-            choice = choice_in_force(project, index)
-            method = METHODS[choice["name"]]
-            border = transition.border or project.border or method.border
-            timing = transition.timing or project.timing
-            sizes = (self.sizes[self.keys[index]], self.sizes[self.keys[index + 1]])
-            pair = make_pair(project, (index, index + 1), sizes, self.canvas, border, timing)
-            if transition.disparity:
-                mirrored = tuple(image.mirrored for image in pair.images)
-                flow = self._files.get(
-                    read_flow, transition.disparity, mirrored, sizes, self.canvas
-                )
-                pair = replace(pair, flow=flow)
-            elif transition.field and method.name in ("dense", "view"):
-                flow = self._files.get(read_field, transition.field, sizes, self.canvas)
-                pair = replace(pair, flow=flow)
-            mask = transition.mask or project.mask
-            locality = make_locality(pair, timing, mask, self._files)
-            if not any(image.eyes for image in pair.images):
-                fit = method.fit(pair, choice)
-            elif mask or pair.flow or any(image.grid or image.camera for image in pair.images):
-                raise FeatureError(
-                    "Aligning on the eyes works with points and lines alone, and not with a mask, "
-                    "a grid, cameras or a dense field. Leave one of them out."
-                )
-            else:
-                fit = aligned_fit(method.fit(aligned_pair(pair), choice), pair)
-            self._fitted = FittedPair(index, pair, timing, fit, locality)
+            self._fitted = self._fit(index)
             for note in self._fitted.fit.notes:
                 if note not in self.notes:
                     self.notes.append(note)
@@ -127,3 +112,37 @@ class Stage:
             tolerance /= 2  # in a mask's soft edge, the errors of both maps add up in the second
         time = clocks.color[0]
         return index, Shot(warp, time, self.canvas, size, sizes, compositing, tolerance, local)
+
+    def _fit(self, index: int) -> FittedPair:
+        project, transition = self.project, self.project.transition(index)
+        choice = choice_in_force(project, index)
+        border = transition.border or project.border or METHODS[choice["name"]].border
+        timing, mask = transition.timing or project.timing, transition.mask or project.mask
+        sizes = (self.sizes[self.keys[index]], self.sizes[self.keys[index + 1]])
+        pair = make_pair(project, (index, index + 1), sizes, self.canvas, border, timing)
+        pair = replace(pair, flow=self._flow(pair, choice["name"]))
+        locality = make_locality(pair, timing, mask, self._files)
+        return FittedPair(index, pair, timing, _fit_method(pair, choice, mask), locality)
+
+    def _flow(self, pair: Pair, method: str) -> Flow | None:
+        """The pair's match for every pixel, if it has one that the method uses."""
+        disparity, field = pair.transition.disparity, pair.transition.field
+        if disparity and method == "view":
+            mirrored = tuple(image.mirrored for image in pair.images)
+            return self._files.get(read_flow, disparity, mirrored, pair.sizes, pair.canvas)
+        if field and method in ("dense", "view"):
+            return self._files.get(read_field, field, pair.sizes, pair.canvas)
+        return None
+
+
+def _fit_method(pair: Pair, choice: MethodChoice, mask: Mask | None) -> Fit:
+    """Fit to the images as they lie on the canvas: by their frames, or by their eyes."""
+    method = METHODS[choice["name"]]
+    if not any(image.eyes for image in pair.images):
+        return method.fit(pair, choice)
+    if mask or pair.flow or any(image.grid or image.camera for image in pair.images):
+        raise FeatureError(
+            "Aligning on the eyes works with points and lines alone, and not with a mask, "
+            "a grid, cameras or a dense field. Leave one of them out."
+        )
+    return aligned_fit(method.fit(aligned_pair(pair), choice), pair)
