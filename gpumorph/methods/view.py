@@ -79,7 +79,7 @@ def _from_points(views: TwoViews, parallel: Pair) -> Fit:
     if hidden.any():
         sheet = sheet.hiding(hidden)
     # A turned head shows its far cheek as a sliver, which would smear over the near one's.
-    turns = parallel.images[0].mirrored != parallel.images[1].mirrored and not hidden.any()
+    turns = parallel.images[0].reflects(parallel.images[1]) and not hidden.any()
     face_on = seen_face_on(sheet.vertices.ends, sheet.triangles) if turns else None
 
     def at(shape: Floats) -> Warp:

@@ -207,15 +207,27 @@ def test_clipping_keeps_the_area_on_one_side():
     assert signed_areas(*kept).sum() == pytest.approx(4)
 
 
-@pytest.mark.parametrize("backend", ["gl", "numpy"])
-def test_a_turning_portrait_takes_each_side_from_the_view_that_faces_it(backend):
+def turning_ridge(second_path=None):
     x, y = np.meshgrid(range(25, 106, 10), [15, 40, 60, 85])
     ridge = np.stack([x, y], axis=-1).reshape(-1, 2)
     turn = (40 - np.abs(ridge[:, :1] - 65)) * [0.75, 0]
     project = project_of("view", (ridge - turn, ridge + turn))
-    project = replace(
-        project, images=(project.images[0], replace(project.images[1], mirrored=True))
-    )
+    first, second = project.images
+    second = replace(second, path=second_path or first.path, mirrored=True)
+    return replace(project, images=(first, second))
+
+
+def test_a_mirrored_second_photograph_is_no_turning_portrait():
+    project = turning_ridge("another")
+    first, second = project.images
+    unmirrored = replace(project, images=(first, replace(second, mirrored=False)))
+    images = [flat((200, 0, 0)), flat((0, 0, 200))]
+    assert np.array_equal(frame_of(project, 0.5, images), frame_of(unmirrored, 0.5, images))
+
+
+@each_backend
+def test_a_turning_portrait_takes_each_side_from_the_view_that_faces_it(backend):
+    project = turning_ridge()
     with render(project, [flat((200, 0, 0)), flat((0, 0, 200))], backend=backend) as renderer:
         left, right = renderer.frame(0.5)[50, [45, 85], 0]
         assert (left, right) == (0, 200)
