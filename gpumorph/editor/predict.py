@@ -3,9 +3,7 @@
 import numpy as np
 
 from gpumorph.arrays import Floats
-from gpumorph.errors import MorphError
-from gpumorph.geometry.framing import cover
-from gpumorph.io.images import image_size
+from gpumorph.geometry.plane import transform
 from gpumorph.project.document import Project
 from gpumorph.reference.points import sources_at
 from gpumorph.stage import Stage
@@ -13,14 +11,9 @@ from gpumorph.stage import Stage
 
 def predict(project: Project, pair_index: int, side: int, positions: Floats) -> Floats:
     """From (N, 2) positions in image `side` (0 or 1) of a pair to the other image's pixels."""
-    positions = np.asarray(positions, float)
-    try:
-        stage = Stage(project)
-        _, shot = stage.shot(pair_index, side, None, stage.canvas, 0)
-    except MorphError:
-        # A method that lacks features predicts nothing yet: take the same place on the canvas.
-        sizes = [image_size(image.path) for image in project.images[pair_index : pair_index + 2]]
-        canvas = project.canvas or image_size(project.images[0].path)
-        return cover(sizes[1 - side], canvas).inverse()(cover(sizes[side], canvas)(positions))
-    sources = sources_at(shot, shot.to_images[side].inverse()(positions))
+    stage = Stage(project)
+    _, shot = stage.shot(pair_index, side, None, stage.canvas, 0)
+    # At its own end an image is not warped, but aligning it on its eyes turns and scales it.
+    to_image = shot.homographies.prewarps[side] @ shot.homographies.postwarp
+    sources = sources_at(shot, transform(np.linalg.inv(to_image), np.asarray(positions, float)))
     return sources.reshape(-1, 2, 2)[:, 1 - side]

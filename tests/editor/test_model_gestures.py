@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
-from support.editing import User
+from support.editing import User, picture
 
 from gpumorph.editor.model.commands import COMMANDS, command_for
 from gpumorph.editor.model.events import Button, Key, Modifiers, Pane, Wheel
 from gpumorph.editor.model.viewport import Viewport
 from gpumorph.editor.predict import predict
+from gpumorph.project.document import Image, Project
 from gpumorph.project.document import Group, Timing, Transition
 from gpumorph.project.validation import validate
 
@@ -33,6 +34,14 @@ def test_the_twin_follows_the_real_morph(tmp_path):
     )
     user.click((120, 60))
     assert user.points[1][0] == pytest.approx((130, 67), abs=0.01)
+
+
+def test_a_method_that_lacks_features_puts_the_twin_in_the_same_place_on_the_canvas(tmp_path):
+    user = User(predict)
+    images = Image(picture(tmp_path, "a.png")), Image(picture(tmp_path, "b.png", (200, 300)))
+    user.files.start(Project(images, method={"name": "planes"}))
+    user.click((120, 60))
+    assert user.points[1][0] == pytest.approx((120, 160), abs=0.01)
 
 
 def test_a_click_beside_the_picture_adds_nothing(tmp_path):

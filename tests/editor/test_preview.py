@@ -77,3 +77,13 @@ def test_a_twin_is_predicted_where_the_maps_lead(name, side, tmp_path):
     project = on_disk(EXAMPLES[name], tmp_path)
     expected = maps_of(project, side, tolerance=0)[1 - side, [20, 70], [30, 100]]
     assert np.allclose(predict(project, 0, side, [(30, 20), (100, 70)]), expected, atol=0.01)
+
+
+@pytest.mark.parametrize("method", ["rbf", "mesh"])  # a field and a mesh that meet their points
+@pytest.mark.parametrize("side", [0, 1])
+def test_a_feature_s_twin_is_predicted_in_images_aligned_on_their_eyes(method, side, tmp_path):
+    project = on_disk(project_of(method, POINTS, border="free"), tmp_path)
+    eyes = [((50, 40), (70, 48)), ((55, 50), (90, 42))]
+    images = tuple(replace(i, eyes=own) for i, own in zip(project.images, eyes, strict=True))
+    predicted = predict(replace(project, images=images), 0, side, images[side].points)
+    assert np.allclose(predicted, images[1 - side].points, atol=0.01)

@@ -35,6 +35,7 @@ from gpumorph.methods import choice_in_force
 from gpumorph.project.document import Project, Timing, Transition
 
 # (project, pair index, the side that the (N, 2) positions are on) -> (N, 2) on the other side.
+# It raises MorphError if the method cannot be fitted.
 Predict = Callable[[Project, int, int, Floats], Floats]
 Level = Literal["info", "warning", "error"]
 EMPTY = Project(images=())
@@ -257,10 +258,11 @@ class Session:
     def carried(self, project: Project, index: int, positions: Floats) -> Floats:
         """(images, N, 2): where a morph of these images carries positions in one of them."""
         sizes = self.sizes
+        to_canvas = [cover(size, project.canvas or sizes[0]) for size in sizes]
         found = {index: positions}
         onwards = [(i, i + 1) for i in range(index, len(sizes) - 1)]
         for here, there in onwards + [(i, i - 1) for i in range(index, 0, -1)]:
-            found[there] = cover(sizes[here], sizes[there])(found[here])
+            found[there] = to_canvas[there].inverse()(to_canvas[here](found[here]))
             with suppress(MorphError):  # A morph that cannot be fitted yet predicts no movement.
                 pair_index, side = min(here, there), int(here > there)
                 twin = self._predict(project, pair_index, side, found[here])
