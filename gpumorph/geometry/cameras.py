@@ -21,6 +21,11 @@ class Camera:
         return np.asarray(self.rotation.T @ np.linalg.inv(self.intrinsics))
 
 
+def lens_matrix(focal: float, centre: Floats) -> Floats:
+    """K, for square pixels."""
+    return np.array([[focal, 0, centre[0]], [0, focal, centre[1]], [0, 0, 1]])
+
+
 def has_centre(matrix: Floats) -> bool:
     """Whether a 3×4 matrix is a perspective camera, and neither singular nor orthographic."""
     rows = matrix[:, :3]

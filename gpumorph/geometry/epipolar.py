@@ -3,6 +3,8 @@
 import numpy as np
 
 from gpumorph.arrays import Flags, Floats, Size
+from gpumorph.geometry.cameras import lens_matrix
+from gpumorph.geometry.framing import centre_of
 from gpumorph.geometry.plane import homogeneous, lengths, transform
 
 FEWEST_MATCHES = 8
@@ -87,10 +89,7 @@ def rectify(fundamental: Floats, size: Size) -> Floats:
     One pair of epipolar lines goes to infinity: the one furthest from both pictures (Loop and
     Zhang, 1999). At its centre each picture is only turned and scaled, so never mirrored.
     """
-    radius = np.hypot(*size) / 2
-    from_unit = np.array(
-        [[radius, 0, (size[0] - 1) / 2], [0, radius, (size[1] - 1) / 2], [0, 0, 1]]
-    )
+    from_unit = lens_matrix(np.hypot(*size) / 2, centre_of(size))
     u, s, vt = np.linalg.svd(from_unit.T @ fundamental @ from_unit)
     # Any mix of an image's two rows is an epipolar line, and the same mix of the other's its twin.
     pencils = np.stack([vt[:2], np.stack([s[1] * u[:, 1], -s[0] * u[:, 0]]) / s[0]])
@@ -118,8 +117,7 @@ def second_centre(fundamental: Floats, matches: Floats, size: Size) -> Floats | 
     """
     import cv2
 
-    focal = USUAL_FOCAL_LENGTH * max(size)
-    lens = np.array([[focal, 0, (size[0] - 1) / 2], [0, focal, (size[1] - 1) / 2], [0, 0, 1]])
+    lens = lens_matrix(USUAL_FOCAL_LENGTH * max(size), centre_of(size))
     first, second = np.ascontiguousarray(matches.swapaxes(0, 1))
     essential = lens.T @ fundamental @ lens
     in_front, rotation, shift, *_ = cv2.recoverPose(

@@ -34,6 +34,10 @@ def cover(source: Size, target: Size) -> Placement:
     return Placement(scale, (x, y))
 
 
+def centre_of(size: Size) -> Floats:
+    return np.asarray((np.array(size) - 1) / 2)
+
+
 def pixel_centres(size: Size) -> Floats:
     """The (x, y) of every pixel, as (H, W, 2)."""
     x, y = np.meshgrid(np.arange(size[0], dtype=float), np.arange(size[1], dtype=float))

@@ -1,9 +1,8 @@
 """A project that morphs one picture into its own reflection."""
 
-from itertools import pairwise
-
 import numpy as np
 
+from gpumorph.geometry.polylines import links_among, polyline_links
 from gpumorph.geometry.symmetry import mirror_partners
 from gpumorph.io.features import Features, read_features
 from gpumorph.io.images import image_size
@@ -32,11 +31,10 @@ def mirror_project(image: FilePath, features: FilePath | None = None) -> Project
 
 def _reflected_points(own: Features, right: int) -> tuple[Point | None, ...]:
     placed = [index for index, point in enumerate(own.points) if point]
-    row = {index: number for number, index in enumerate(placed)}
-    links = [link for chain in own.polylines for link in pairwise(chain)]
-    rows = [(row[a], row[b]) for a, b in links if a in row and b in row and a != b]
+    is_placed = np.array([point is not None for point in own.points], bool)
+    links = links_among(polyline_links(own.polylines), is_placed)
     points = np.array([own.points[index] for index in placed], float).reshape(-1, 2)
-    twins = points[mirror_partners(points, np.array(rows, int).reshape(-1, 2))].tolist()
+    twins = points[mirror_partners(points, links[links[:, 0] != links[:, 1]])].tolist()
     reflected = {index: (right - x, y) for index, (x, y) in zip(placed, twins, strict=True)}
     return tuple(reflected.get(index) for index in range(len(own.points)))
 

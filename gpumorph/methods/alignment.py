@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpumorph.arrays import Floats, Size
+from gpumorph.geometry.framing import centre_of
 from gpumorph.geometry.plane import fit_similarity, transform
 from gpumorph.methods.pair import Pair, Tracks
 from gpumorph.methods.warp import Fit, Homographies, Warp
@@ -16,7 +17,7 @@ EYES_ABOVE_CENTRE = 0.05
 def eye_places(canvas: Size) -> Floats:
     half = EYE_DISTANCE / 2
     places = np.array([[-half, -EYES_ABOVE_CENTRE], [half, -EYES_ABOVE_CENTRE]])
-    return np.asarray((np.array(canvas) - 1) / 2 + min(canvas) * places)
+    return np.asarray(centre_of(canvas) + min(canvas) * places)
 
 
 def alignments(pair: Pair) -> Floats:

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 
 import numpy as np
 
 from gpumorph.arrays import Flags, Floats, Indices, Size
 from gpumorph.geometry.framing import Placement, cover, frame_outline
 from gpumorph.geometry.plane import determined_axes, divide_segments, lengths, lerp
+from gpumorph.geometry.polylines import links_among, polyline_links
 from gpumorph.geometry.triangles import cluster_means, clusters
 from gpumorph.methods.flow import Flow
 from gpumorph.project.document import Border, Image, Project, Timing, Transition
@@ -153,16 +153,13 @@ def make_pair(
 
     has_point = np.isfinite(points.sum(axis=(1, 2)))
     has_line = np.isfinite(lines.sum(axis=(1, 2, 3)))
-    links = [link for chain in project.polylines for link in pairwise(chain)]
-    segments = np.array(links, int).reshape(-1, 2)
-    segments = segments[has_point[segments].all(axis=1)]
     pair = Pair(
         canvas,
         sizes,
         border,
         Tracks(points, point_clock)[has_point],
         np.flatnonzero(has_point),
-        (np.cumsum(has_point) - 1)[segments],
+        links_among(polyline_links(project.polylines), has_point),
         Tracks(lines, np.stack([line_clock, line_clock], axis=1))[has_line],
         (images[0], images[1]),
         project.transition(indices[0]),

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpumorph.arrays import Floats, Size
+from gpumorph.geometry.framing import centre_of
 from gpumorph.geometry.plane import lengths, perp
 from gpumorph.methods.pair import Pair
 from gpumorph.methods.warp import Fit, Mesh, Warp
@@ -63,7 +64,7 @@ def fit(pair: Pair, blocks: int, scatter: float, seed: int) -> Fit:
     random = np.random.default_rng(int(seed))
     cells = _cells(pair.canvas, blocks)
     count, side = len(cells), max(pair.canvas)
-    places = (cells.mean(axis=1) - (np.array(pair.canvas) - 1) / 2) / side
+    places = (cells.mean(axis=1) - centre_of(pair.canvas)) / side
 
     front = places @ _directions(random, 1)[0]
     front = (front - front.min()) / max(np.ptp(front), 1e-9)

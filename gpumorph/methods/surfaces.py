@@ -13,7 +13,7 @@ import numpy as np
 from scipy import ndimage
 
 from gpumorph.arrays import Flags, Floats, Indices, Size
-from gpumorph.geometry.framing import frame_outline
+from gpumorph.geometry.framing import centre_of, frame_outline
 from gpumorph.geometry.triangles import signed_areas
 from gpumorph.methods.flow import Cells, Flow, Halfway, Motion, cross_check, make_cells
 from gpumorph.methods.sheet import Sheet, make_sheet
@@ -176,7 +176,7 @@ def _seams(sheet: Sheet, front: Surfaces) -> Surfaces:
 def _rim(sheet: Sheet, front: Surfaces, canvas: Size) -> Surfaces:
     """A band that carries the motion along the frame outwards."""
     inner = front.ends[sheet.outline]  # (E, 2, 2, 2)
-    centre = (np.array(canvas) - 1) / 2
+    centre = centre_of(canvas)
     outer = inner + (REACH - 1) * (inner[:, :, :1] - centre)
     ends = np.concatenate([inner, outer], axis=1).reshape(-1, 2, 2)
     triangles = np.arange(len(ends)).reshape(-1, 4)[:, [1, 0, 2, 1, 2, 3]].reshape(-1, 3)

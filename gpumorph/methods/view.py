@@ -7,14 +7,15 @@ import numpy as np
 from gpumorph.arrays import Floats, Size
 from gpumorph.errors import FeatureError
 from gpumorph.geometry.epipolar import count_off_plane
-from gpumorph.geometry.framing import frame_outline
+from gpumorph.geometry.framing import centre_of, frame_outline
 from gpumorph.geometry.homography import linear_homography
 from gpumorph.geometry.plane import lengths, transform
+from gpumorph.geometry.polylines import links_among
 from gpumorph.methods import mesh, planes
 from gpumorph.methods.hiding import hidden_triangles, seen_face_on
 from gpumorph.methods.pair import Pair, Tracks
 from gpumorph.methods.table import METHODS
-from gpumorph.methods.view_framing import canvas_centre, corner_weights, is_usable
+from gpumorph.methods.view_framing import corner_weights, is_usable
 from gpumorph.methods.view_geometry import NoParallelViews, TwoViews, two_views
 from gpumorph.methods.view_prewarp import camera_path, click_tolerance, matches_of
 from gpumorph.methods.warp import Fit, Warp
@@ -54,7 +55,7 @@ def _in_plane(views: TwoViews) -> Pair:
         border="free",
         points=Tracks(views.in_plane(points.ends), points.clock),
         point_ids=ids[kept],
-        segments=(np.cumsum(kept) - 1)[pair.segments[kept[pair.segments].all(axis=1)]],
+        segments=links_among(pair.segments, kept),
         free_lines=Tracks(views.in_plane(lines.ends), lines.clock),
     )
 
@@ -96,7 +97,7 @@ def _from_points(views: TwoViews, parallel: Pair) -> Fit:
 
 def _ring(views: TwoViews, points: Tracks) -> Tracks:
     """Distant points on the plane in space that fits the features best. They keep to scan lines."""
-    centre = canvas_centre(views.pair.canvas)
+    centre = centre_of(views.pair.canvas)
     radius = 2 * max(views.reach, lengths(points.ends - centre).max(initial=0))
     angle = np.linspace(0, 2 * np.pi, mesh.RING_POINTS, endpoint=False)
     ring = centre + radius * np.stack([np.cos(angle), np.sin(angle)], axis=1)
@@ -135,7 +136,7 @@ def _fall_back(pair: Pair, reason: NoParallelViews) -> Fit:
         flat = pair if _fix_one_plane(matches, pair.canvas) else None
     elif path and path.stands_still and not len(matches):
         turn = np.linalg.solve(path.second.to_rays, path.first.to_rays)
-        centre = canvas_centre(pair.canvas)
+        centre = centre_of(pair.canvas)
         quad = (frame_outline(pair.canvas) + centre) / 2
         if turn[2] @ [*centre, 1] > 0.1:
             points = pair.tracks(quad, transform(turn, quad))

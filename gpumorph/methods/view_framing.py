@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gpumorph.arrays import Floats, Size
-from gpumorph.geometry.framing import frame_outline
+from gpumorph.geometry.framing import centre_of, frame_outline
 from gpumorph.geometry.plane import cross, homogeneous, lerp, transform
 
 Framing = Callable[[float], Floats]
@@ -13,10 +13,6 @@ Framing = Callable[[float], Floats]
 # The third coordinate at the canvas's corners, over that at its centre, below which a parallel
 # view is stretched past use: the epipole is in the picture or close to it.
 LEAST_WEIGHT = 0.15
-
-
-def canvas_centre(canvas: Size) -> Floats:
-    return np.asarray((np.array(canvas) - 1) / 2)
 
 
 def corner_weights(homography: Floats, canvas: Size) -> Floats:
@@ -35,7 +31,7 @@ def is_usable(homography: Floats, canvas: Size, least_weight: float = LEAST_WEIG
 
 def steady(to_plane: Floats, canvas: Size) -> Framing:
     """Position, turn and keystone each go evenly from the first picture's to the second's."""
-    middle = canvas_centre(canvas)
+    middle = centre_of(canvas)
     centres = np.stack([transform(each, middle) for each in to_plane])
     steps = np.stack([transform(each, middle + np.array([1, 0])) for each in to_plane]) - centres
     angles = np.unwrap(np.arctan2(steps[:, 1], steps[:, 0]))

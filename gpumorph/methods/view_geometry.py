@@ -9,11 +9,11 @@ from gpumorph.arrays import Flags, Floats
 from gpumorph.errors import FeatureError
 from gpumorph.geometry.clipping import clip_triangles
 from gpumorph.geometry.epipolar import PARALLEL, epipolar_errors
-from gpumorph.geometry.framing import frame_outline
+from gpumorph.geometry.framing import centre_of, frame_outline
 from gpumorph.geometry.plane import homogeneous, lengths, spans_the_plane, transform
 from gpumorph.methods import view_framing, view_prewarp
 from gpumorph.methods.pair import Pair
-from gpumorph.methods.view_framing import LEAST_WEIGHT, Framing, canvas_centre
+from gpumorph.methods.view_framing import LEAST_WEIGHT, Framing
 from gpumorph.methods.view_prewarp import NoParallelViews
 from gpumorph.methods.warp import Homographies, Mesh, Warp
 from gpumorph.project.document import Point, Postwarp
@@ -69,7 +69,7 @@ class TwoViews:
         """No frame shows the plane further than this from the canvas's centre."""
         outline = frame_outline(self.pair.canvas)
         corners = self.in_plane(np.stack([outline, outline], axis=1))
-        return REACH * float(lengths(corners - canvas_centre(self.pair.canvas)).max())
+        return REACH * float(lengths(corners - centre_of(self.pair.canvas)).max())
 
     def in_plane(self, ends: Floats) -> Floats:
         """(..., 2, 2) matches on the canvas, in the parallel views."""
@@ -95,7 +95,7 @@ class TwoViews:
 
     def default_postwarp(self) -> Postwarp:
         """Control points that give the framing which a transition has without any."""
-        centre = canvas_centre(self.pair.canvas)
+        centre = centre_of(self.pair.canvas)
         first = centre + CONTROL_INSET * (frame_outline(self.pair.canvas) - centre)
         middle = transform(np.linalg.inv(self.framing(0.5)), self._matched(first).mean(axis=1))
         return Postwarp(_quad(self.pair.placements[0].inverse()(first)), _quad(middle))
@@ -135,7 +135,7 @@ class TwoViews:
         if not view_framing.is_usable(postwarp, canvas, LEAST_WEIGHT / 2):
             return None
         corners = transform(postwarp, frame_outline(canvas))
-        if lengths(corners - canvas_centre(canvas)).max() > self.reach:
+        if lengths(corners - centre_of(canvas)).max() > self.reach:
             return None
         return np.asarray(postwarp / view_framing.corner_weights(postwarp, canvas).mean())
 

@@ -8,10 +8,12 @@ matches closest to where that camera would see them.
 import numpy as np
 
 from gpumorph.arrays import Floats, Size
+from gpumorph.geometry.cameras import lens_matrix
 from gpumorph.geometry.epipolar import USUAL_FOCAL_LENGTH, epipolar_errors
+from gpumorph.geometry.framing import centre_of
 from gpumorph.geometry.homography import linear_homography
 from gpumorph.geometry.plane import homogeneous, lengths, lerp, transform
-from gpumorph.methods.view_framing import Framing, canvas_centre, is_usable
+from gpumorph.methods.view_framing import Framing, is_usable
 
 # Standard deviations among photographs: of the logarithm of the focal length, and of the lens's
 # centre as a share of the longer side. Many motions do not tell the lens, and then these decide.
@@ -69,10 +71,10 @@ def _calibrate(fundamental: Floats, matches: Floats, canvas: Size) -> tuple[Floa
     def cameras(unknowns: Floats) -> tuple[Floats, Floats]:
         deviation = unknowns[:3] * LENS_SPREAD
         focal = USUAL_FOCAL_LENGTH * max(canvas) * np.exp(deviation[0])
-        x, y = canvas_centre(canvas) + max(canvas) * deviation[1:]
+        centre = centre_of(canvas) + max(canvas) * deviation[1:]
         pose = np.eye(4)
         pose[:3, :3], pose[:3, 3] = cv2.Rodrigues(unknowns[3:6])[0], unknowns[6:]
-        return np.array([[focal, 0, x], [0, focal, y], [0, 0, 1]]), pose
+        return lens_matrix(focal, centre), pose
 
     def surprises(unknowns: Floats) -> Floats:
         lens, pose = cameras(unknowns)

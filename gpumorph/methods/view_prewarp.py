@@ -9,11 +9,12 @@ import numpy as np
 from gpumorph.arrays import Floats, Size
 from gpumorph.errors import FeatureError
 from gpumorph.geometry import epipolar
-from gpumorph.geometry.cameras import CameraPath, decompose, has_centre
+from gpumorph.geometry.cameras import CameraPath, decompose, has_centre, lens_matrix
+from gpumorph.geometry.framing import centre_of
 from gpumorph.geometry.plane import homogeneous, lengths, spans_the_plane, transform
 from gpumorph.geometry.triangles import clusters
 from gpumorph.methods.pair import COINCIDENT, Pair
-from gpumorph.methods.view_framing import Framing, canvas_centre, is_usable, steady
+from gpumorph.methods.view_framing import Framing, is_usable, steady
 from gpumorph.methods.view_orbit import orbiting
 
 Cause = Literal["few points", "collinear", "flat", "same centre", "forward", "reversed"]
@@ -77,7 +78,7 @@ def camera_path(pair: Pair) -> CameraPath | None:
 def from_cameras(pair: Pair, path: CameraPath) -> Prewarp:
     if path.stands_still:
         raise NoParallelViews("same centre")
-    rotation, middle = path.parallel_rotation(), canvas_centre(pair.canvas)
+    rotation, middle = path.parallel_rotation(), centre_of(pair.canvas)
     nearer = 1 if rotation[1] @ path.first.rotation[1] >= 0 else -1  # keeps the views upright
     rotation = rotation * np.array([[nearer], [nearer], [1]])
     turned = np.stack([rotation @ camera.to_rays for camera in (path.first, path.second)])
@@ -86,8 +87,8 @@ def from_cameras(pair: Pair, path: CameraPath) -> Prewarp:
         raise NoParallelViews("forward")
     # The lens of the parallel views keeps the scale and the place of the pictures' centres.
     focal = np.prod(np.linalg.det(turned) / depths**3) ** -0.25
-    x, y = middle - focal * in_plane(turned, np.stack([middle, middle])).mean(axis=0)
-    lens = np.array([[focal, 0, x], [0, focal, y], [0, 0, 1]])
+    centre = middle - focal * in_plane(turned, np.stack([middle, middle])).mean(axis=0)
+    lens = lens_matrix(focal, centre)
     to_plane = lens @ turned / depths[:, None, None]
     if not all(is_usable(each, pair.canvas) for each in to_plane):
         raise NoParallelViews("forward")

@@ -6,9 +6,9 @@ import numpy as np
 
 from gpumorph.arrays import Floats
 from gpumorph.errors import FeatureError
+from gpumorph.geometry.framing import centre_of
 from gpumorph.methods.pair import Pair
 from gpumorph.methods.surfaces import BACKDROP, Surfaces, surfaces_of
-from gpumorph.methods.view_framing import canvas_centre
 from gpumorph.methods.view_geometry import NoParallelViews, TwoViews, two_views
 from gpumorph.methods.warp import Fit, Warp
 
@@ -42,7 +42,7 @@ def _through(views: TwoViews, surfaces: Surfaces, holes: str) -> Fit:
     plane = views.in_plane(ends)
     nudges = [views.in_plane(ends + surfaces.nudges[:, [k]])[:, 0] - plane[:, 0] for k in (0, 1)]
     corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * views.reach
-    plane[BACKDROP] = (corners + canvas_centre(views.pair.canvas))[:, None]
+    plane[BACKDROP] = (corners + centre_of(views.pair.canvas))[:, None]
     reaches[BACKDROP] = True
     triangles, spare = (t[reaches[t].all(axis=1)] for t in (surfaces.triangles, surfaces.spare))
     moved = replace(

@@ -1,7 +1,7 @@
 """From t to a pair of images, a shape time and a colour time."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,12 +31,17 @@ def split_time(t: float, image_count: int) -> tuple[int, float]:
     return pair_index, t - pair_index
 
 
+def with_ends(keys: Iterable[tuple[float, float]]) -> dict[float, float]:
+    """The value at each t. A curve with no key at an end starts at 0, or finishes at 1."""
+    return {0.0: 0.0, 1.0: 1.0} | dict(keys)
+
+
 def curve_at(curve: Curve, t: float) -> float:
     """A curve's value. Beyond 0 and 1 it goes on with slope 1, which gives a caricature."""
     inside = min(max(t, 0.0), 1.0)
     if isinstance(curve, str):
         return NAMED_CURVES[curve](inside) + (t - inside)
-    keys = {0.0: 0.0, 1.0: 1.0} | dict(curve)
+    keys = with_ends(curve)
     if inside in keys:
         return keys[inside] + (t - inside)
     from scipy.interpolate import PchipInterpolator

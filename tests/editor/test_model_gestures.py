@@ -6,8 +6,7 @@ from gpumorph.editor.model.commands import COMMANDS, command_for
 from gpumorph.editor.model.events import Button, Key, Modifiers, Pane, Wheel
 from gpumorph.editor.model.viewport import Viewport
 from gpumorph.editor.predict import predict
-from gpumorph.project.document import Image, Project
-from gpumorph.project.document import Group, Timing, Transition
+from gpumorph.project.document import Group, Image, Project, Timing, Transition
 from gpumorph.project.validation import validate
 
 THREE = {"points": ((20, 20), (60, 20), (100, 60))}

@@ -5,7 +5,7 @@ import math
 from gpumorph.editor.model.groups import Clock, Groups
 from gpumorph.editor.model.session import Session
 from gpumorph.project.document import Curve, Point
-from gpumorph.project.timing import curve_at
+from gpumorph.project.timing import curve_at, with_ends
 
 # The values that a key can be dragged to. A shape past 0 or 1 is a caricature.
 CLOCKS: dict[Clock, tuple[float, float]] = {"shape": (-0.5, 1.5), "color": (0.0, 1.0)}
@@ -19,7 +19,7 @@ def keys_of(curve: Curve) -> list[Point]:
         return [
             (t, curve_at(curve, t)) for t in ((0.0, 1.0) if curve == "linear" else _EASING_KEYS)
         ]
-    return sorted(({0.0: 0.0, 1.0: 1.0} | dict(curve)).items())
+    return sorted(with_ends(curve).items())
 
 
 class CurveEditor:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
 
 from gpumorph.arrays import Flags, Floats, Indices
+from gpumorph.geometry.polylines import polyline_links
 from gpumorph.methods.pair import feature_array
 from gpumorph.project.document import Image, Point, Project
 from gpumorph.project.validation import MAX_COORDINATE
@@ -37,11 +37,6 @@ class Kind:
     joins: bool = False  # whether handles in one place move as one
 
 
-def _polyline_links(project: Project) -> Indices:
-    links = [link for chain in project.polylines for link in pairwise(chain)]
-    return np.array(links, int).reshape(-1, 2)
-
-
 def _move_points(image: Image, moves: Mapping[int, Point]) -> Image:
     return replace(image, points=tuple(moves.get(i, old) for i, old in enumerate(image.points)))
 
@@ -66,7 +61,11 @@ def _move_grid_points(image: Image, moves: Mapping[int, Point]) -> Image:
 
 
 KINDS: dict[str, Kind] = {
-    POINT: Kind(lambda image: feature_array(image.points, 2), _polyline_links, _move_points),
+    POINT: Kind(
+        lambda image: feature_array(image.points, 2),
+        lambda project: polyline_links(project.polylines),
+        _move_points,
+    ),
     LINE_END: Kind(
         lambda image: feature_array(image.lines, 4).reshape(-1, 2),
         lambda project: np.arange(2 * len(project.images[0].lines)).reshape(-1, 2),

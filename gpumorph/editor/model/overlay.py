@@ -11,6 +11,8 @@ from gpumorph.editor.model.gestures import Gestures
 from gpumorph.editor.model.groups import members
 from gpumorph.editor.model.handles import GRID, KINDS, Handles, numbers, position_of
 from gpumorph.editor.model.session import Session
+from gpumorph.editor.model.viewport import Viewport
+from gpumorph.project.document import Image
 
 
 @dataclass(frozen=True)
@@ -46,35 +48,8 @@ def overlay(session: Session, gestures: Gestures, pane: Pane) -> Overlay:
         return Overlay({})
     image, viewport = session.project.images[index], session.viewports[pane]
     whole, active = session.with_stand_ins(index).images[index], session.kinds
-    grouped = [members(group) for group in session.timing.groups]
-    layers = {}
-    for name, kind in KINDS.items():
-        if name == GRID and name not in active:
-            continue
-        points = viewport.to_screen(kind.positions(whole))
-        present = np.asarray(np.isfinite(kind.positions(image)).all(axis=1))
-        lacking = np.isfinite(points).all(axis=1) & ~present
-        groups = np.full(len(points), -1)
-        for number, handles in enumerate(grouped):
-            groups[numbers(handles, name)] = number
-        links = kind.links(session.project)
-        links = links[present[links].all(axis=1)]
-        selected = _flags(session.selection, name, len(points))
-        hovered = _flags(session.hover, name, len(points))
-        layers[name] = Layer(
-            points[present],
-            np.flatnonzero(present),
-            selected[present],
-            hovered[present],
-            points[links],
-            selected[links[:, 0]] & selected[links[:, 1]],
-            hovered[links[:, 0]] & hovered[links[:, 1]],
-            groups[present],
-            np.where(groups[links[:, 0]] == groups[links[:, 1]], groups[links[:, 0]], -1),
-            name in active,
-            points[lacking],
-            (selected | hovered)[lacking],
-        )
+    shown = [name for name in KINDS if name != GRID or name in active]
+    layers = {name: _layer(session, viewport, name, image, whole) for name in shown}
     splines = None
     if GRID in active:
         basis = grids.basis_in_force(session)
@@ -86,6 +61,35 @@ def overlay(session: Session, gestures: Gestures, pane: Pane) -> Overlay:
         None if band is None else np.sort(viewport.to_screen(band), axis=0),
         None if end is None else viewport.to_screen(position_of(image, end)),
         splines,
+    )
+
+
+def _layer(session: Session, viewport: Viewport, name: str, image: Image, whole: Image) -> Layer:
+    """`whole` is the image with stand-ins for what it lacks."""
+    kind = KINDS[name]
+    points = viewport.to_screen(kind.positions(whole))
+    present = np.asarray(np.isfinite(kind.positions(image)).all(axis=1))
+    lacking = np.isfinite(points).all(axis=1) & ~present
+    groups = np.full(len(points), -1)
+    for number, handles in enumerate(map(members, session.timing.groups)):
+        groups[numbers(handles, name)] = number
+    links = kind.links(session.project)
+    links = links[present[links].all(axis=1)]
+    selected = _flags(session.selection, name, len(points))
+    hovered = _flags(session.hover, name, len(points))
+    return Layer(
+        points[present],
+        np.flatnonzero(present),
+        selected[present],
+        hovered[present],
+        points[links],
+        selected[links[:, 0]] & selected[links[:, 1]],
+        hovered[links[:, 0]] & hovered[links[:, 1]],
+        groups[present],
+        np.where(groups[links[:, 0]] == groups[links[:, 1]], groups[links[:, 0]], -1),
+        name in session.kinds,
+        points[lacking],
+        (selected | hovered)[lacking],
     )
 
 

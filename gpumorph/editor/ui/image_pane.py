@@ -9,6 +9,7 @@ from imgui_bundle import ImVec2, imgui
 from imgui_bundle import icons_fontawesome_6 as icons
 
 from gpumorph.arrays import Floats
+from gpumorph.editor.browsing import printable
 from gpumorph.editor.model.editor import Editor
 from gpumorph.editor.model.events import Pane
 from gpumorph.editor.preview import Preview
@@ -93,7 +94,7 @@ class ImagePane:
     def _draw_title(self, path: str, width: float, zoom: float) -> None:
         size = self._editor.session.known_sizes[path]
         name = widgets.shortened(Path(path).name, width - 110)
-        help = f"{widgets.printable(path)}\n{size[0]} × {size[1]} pixels. Click to choose another."
+        help = f"{printable(path)}\n{size[0]} × {size[1]} pixels. Click to choose another."
         if widgets.button(f"{name}###name", help, flat=True):
             self._run(self._choose)
         widgets.at_right(f"{zoom:.0%}", theme.MUTED)

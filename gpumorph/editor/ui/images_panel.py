@@ -5,6 +5,7 @@ from pathlib import Path
 from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
+from gpumorph.editor.browsing import printable
 from gpumorph.editor.model.editor import Editor
 from gpumorph.editor.ui import theme, widgets
 
@@ -22,7 +23,7 @@ def draw_image_list(editor: Editor) -> None:
         width = max(imgui.get_content_region_avail().x - 3 * (_BUTTON + 2), 1)
         name = widgets.shortened(f"{index + 1}   {Path(image.path).name}", width - 16)
         imgui.push_style_var(imgui.StyleVar_.button_text_align, imgui.ImVec2(0, 0.5))
-        if widgets.button(f"{name}###name", widgets.printable(image.path), width=width):
+        if widgets.button(f"{name}###name", printable(image.path), width=width):
             session.timeline.select_pair(index)
         imgui.pop_style_var()
         if _icon(icons.ICON_FA_ARROW_UP, "Move it earlier.", index > 0):

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from imgui_bundle import imgui
 
+from gpumorph.editor.browsing import printable
 from gpumorph.editor.model.editor import Editor
 from gpumorph.editor.model.session import Request
 from gpumorph.editor.ui import theme, widgets
@@ -22,7 +23,7 @@ _FIRST_FEATHER = 1 / 32
 def draw_mask_panel(editor: Editor) -> None:
     settings, mask = editor.settings, editor.settings.mask
     current = _NONE if mask is None else Path(mask.path).name if mask.path else _HULL
-    source = widgets.choice("mask", widgets.printable(current), _SOURCES, "What changes.")
+    source = widgets.choice("mask", printable(current), _SOURCES, "What changes.")
     if source == _NONE:
         settings.set_mask(None)
     elif source == _HULL:

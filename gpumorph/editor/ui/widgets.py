@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from imgui_bundle import ImVec2, ImVec4, imgui
 
+from gpumorph.editor.browsing import printable
 from gpumorph.editor.ui import theme
 from gpumorph.editor.ui.layout import Rect
 
@@ -56,11 +57,6 @@ def text(words: str, color: theme.Color = theme.TEXT, *, wrap: bool = False) -> 
     if wrap:
         imgui.pop_text_wrap_pos()
     imgui.pop_style_color()
-
-
-def printable(words: str) -> str:
-    """A file name may hold bytes that are not UTF-8, which imgui refuses."""
-    return words.encode("utf-8", "replace").decode()
 
 
 def shortened(words: str, width: float) -> str:
