@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 
 from gpumorph.methods import METHODS
-from gpumorph.methods.parameters import Choice, Parameter
+from gpumorph.methods.parameters import Choice, ColorChoice, Parameter
 from gpumorph.project.document import FORMAT_VERSION, Project
 from gpumorph.project.json_text import format_json
 from gpumorph.project.validation import MAX_CANVAS_SIDE, MAX_SUPERSAMPLE
@@ -63,11 +63,13 @@ def _method(name: str) -> Schema:
 
 def _parameter(parameter: Parameter) -> Schema:
     schema: Schema = {"description": parameter.help, "default": parameter.default}
+    if isinstance(parameter, ColorChoice):
+        return schema | {"type": "string", "examples": list(parameter.options)}
     if isinstance(parameter, Choice):
         return schema | {"enum": list(parameter.options)}
     schema["type"] = "integer" if parameter.whole else "number"
-    bounds = zip(("minimum", "maximum"), parameter.legal, strict=True)
-    return schema | {key: bound for key, bound in bounds if abs(bound) != float("inf")}
+    schema["minimum"], schema["maximum"] = parameter.legal
+    return schema
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from gpumorph.errors import UsageError, suggestion
+from gpumorph.project.colors import parse_color
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,20 @@ class Choice:
         if not isinstance(value, str) or value not in self.options:
             cure = suggestion(str(value), self.options)
             raise UsageError(f"'{self.name}' cannot be {value!r}. {cure}")
+        return value
+
+
+@dataclass(frozen=True)
+class ColorChoice(Choice):
+    """Any opaque CSS colour. The options are those that a menu offers."""
+
+    def check(self, value: object) -> str:
+        if not isinstance(value, str):
+            raise UsageError(f"'{self.name}' must be a colour's name or '#rrggbb', not {value!r}.")
+        try:
+            parse_color(value)
+        except UsageError as error:
+            raise UsageError(f"{self.name}: {error}") from error
         return value
 
 

@@ -18,6 +18,7 @@ from gpumorph.geometry.triangles import signed_areas
 from gpumorph.methods.flow import Cells, Flow, Halfway, Motion, cross_check, make_cells
 from gpumorph.methods.sheet import Sheet, make_sheet
 from gpumorph.methods.warp import Mesh
+from gpumorph.project.colors import Color
 
 # Beyond these the grid is made coarser, which bounds the cost of a fit and of a frame.
 MOST_CELLS = 600_000
@@ -30,7 +31,6 @@ SECOND_BEHIND = 0.01  # share of the range of nearness: where both sheets have a
 TRIM = 0.5  # cells of the grown outline that are cut off again: they are mostly background
 REACH = 4  # of the rim and the backdrop, over the canvas's
 BACKDROP = slice(-4, None)  # its vertices
-HOLE_COLOR = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -44,12 +44,15 @@ class Surfaces:
     # They keep mixed pixels out of the picture, and fade to nothing at both ends.
     nudges: Floats
 
-    def mesh(self, t: float, holes: str = "neighbors") -> Mesh:
-        """At shape time t, with every surface moving in a straight line on the canvas."""
+    def mesh(self, t: float, hole_color: Color | None = None) -> Mesh:
+        """At shape time t, with every surface moving in a straight line on the canvas.
+
+        With no colour for them, holes are filled from the farther side.
+        """
         first, second, trims, travel = self._paths
         positions = (1 - t) * first + t * second + _ramp(t) * trims
         offsets = travel * np.array([-t, -t, 1 - t, 1 - t])
-        flat = holes == "color"
+        flat = hole_color and (hole_color[0] / 255, hole_color[1] / 255, hole_color[2] / 255)
         visibility = self._without_filling if flat else self.visibility
         if t in (0, 1):  # an image sees the whole of its own view, whatever the flow says
             visibility = visibility.copy()
@@ -60,7 +63,7 @@ class Surfaces:
             offsets + _ramp(t) * self._reading,
             nearness=self.nearness,
             visibility=visibility,
-            hole_color=HOLE_COLOR if flat else None,
+            hole_color=flat,
         )
 
     @cached_property

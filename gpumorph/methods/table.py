@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from gpumorph.errors import UsageError, suggestion
-from gpumorph.methods.parameters import Choice, Number, Parameter
+from gpumorph.methods.parameters import Choice, ColorChoice, Number, Parameter
 from gpumorph.project.document import Border, MethodChoice, Project
 
 if TYPE_CHECKING:
@@ -149,6 +149,11 @@ _ROWS = (
                 "holes",
                 ("neighbors", "color"),
                 "What neither image sees is filled from the farther side, or with a flat colour.",
+            ),
+            ColorChoice(
+                "hole_color",
+                ("black", "gray", "white", "lime", "magenta"),
+                "The flat colour, if 'holes' is 'color': any CSS name, or #rrggbb.",
             ),
         ),
         border="free",

@@ -19,16 +19,18 @@ from gpumorph.methods.view_framing import corner_weights, is_usable
 from gpumorph.methods.view_geometry import NoParallelViews, TwoViews, two_views
 from gpumorph.methods.view_prewarp import camera_path, click_tolerance, matches_of
 from gpumorph.methods.warp import Fit, Warp
+from gpumorph.project.colors import parse_color
 
 # The steepest change of disparity along a scan line, outside the points. At 2 a view is edge-on.
 STEEPEST_TREND = 1.5
 
 
-def fit(pair: Pair, holes: str) -> Fit:
+def fit(pair: Pair, holes: str, hole_color: str) -> Fit:
     if pair.flow is not None:
         from gpumorph.methods import view_surfaces
 
-        return view_surfaces.fit(pair, holes)
+        flat = parse_color(hole_color) if holes == "color" else None
+        return view_surfaces.fit(pair, pair.flow, flat)
     try:
         views = two_views(pair)
     except NoParallelViews as reason:

@@ -107,9 +107,9 @@ class TwoViews:
     def framed(self, mesh: Mesh, shape: Floats) -> Warp:
         """A mesh in the plane, as the camera at that time sees it."""
         homographies = self.homographies(float(shape[0]))
-        return Warp(self.in_front(mesh, homographies.postwarp), homographies)
+        return Warp(self._in_front(mesh, homographies.postwarp), homographies)
 
-    def in_front(self, mesh: Mesh, postwarp: Floats) -> Mesh:
+    def _in_front(self, mesh: Mesh, postwarp: Floats) -> Mesh:
         """Without the parts of the plane that lie beside or behind the in-between camera."""
         horizon = np.linalg.inv(postwarp)[2]
         least = 0.5 / view_framing.corner_weights(postwarp, self.pair.canvas).max()
@@ -121,7 +121,7 @@ class TwoViews:
         columns = np.column_stack([mesh.vertices, mesh.offsets, near, seen])
         columns, triangles = clip_triangles(columns, mesh.triangles, heights)
         return replace(
-            Mesh(columns[:, :2], triangles, columns[:, 2:6]),
+            Mesh(columns[:, :2], triangles, columns[:, 2:6], hole_color=mesh.hole_color),
             nearness=None if mesh.nearness is None else columns[:, 6],
             visibility=None if mesh.visibility is None else columns[:, 7:],
         )

@@ -5,35 +5,34 @@ from dataclasses import replace
 import numpy as np
 
 from gpumorph.arrays import Floats
-from gpumorph.errors import FeatureError
 from gpumorph.geometry.framing import centre_of
+from gpumorph.methods.flow import Flow
 from gpumorph.methods.pair import Pair
 from gpumorph.methods.surfaces import BACKDROP, Surfaces, surfaces_of
 from gpumorph.methods.view_geometry import NoParallelViews, TwoViews, two_views
 from gpumorph.methods.warp import Fit, Warp
+from gpumorph.project.colors import Color
 
 
-def fit(pair: Pair, holes: str = "neighbors") -> Fit:
+def fit(pair: Pair, flow: Flow, hole_color: Color | None) -> Fit:
     """The geometry comes from cameras, or else points. Disparity maps are of parallel views."""
-    if pair.flow is None:
-        raise FeatureError("The pair has no disparity maps. Give one for each image.")
-    surfaces = surfaces_of(pair.flow, pair.sizes, pair.canvas)
+    surfaces = surfaces_of(flow, pair.sizes, pair.canvas)
 
     def parallel(shape: Floats) -> Warp:
-        return Warp(surfaces.mesh(float(shape[0]), holes))
+        return Warp(surfaces.mesh(float(shape[0]), hole_color))
 
     has_features = bool(pair.points or pair.free_lines) and not pair.transition.disparity
     if has_features or all(image.camera for image in pair.images):
         try:
-            return _through(two_views(pair), surfaces, holes)
+            return _through(two_views(pair), surfaces, hole_color)
         except NoParallelViews as reason:
             return Fit(parallel, (f"{reason} Pixels move in straight lines instead.",))
     if pair.transition.postwarp:
-        return _through(TwoViews.already_parallel(pair), surfaces, holes)
+        return _through(TwoViews.already_parallel(pair), surfaces, hole_color)
     return Fit(parallel)
 
 
-def _through(views: TwoViews, surfaces: Surfaces, holes: str) -> Fit:
+def _through(views: TwoViews, surfaces: Surfaces, hole_color: Color | None) -> Fit:
     """The surfaces moving in the parallel views, with the prewarps and the postwarp."""
     # A prewarp may put part of the rim beyond the horizon, and the backdrop has to outreach it.
     reaches = views.reaches_plane(surfaces.ends)
@@ -50,9 +49,6 @@ def _through(views: TwoViews, surfaces: Surfaces, holes: str) -> Fit:
     )
 
     def at(shape: Floats) -> Warp:
-        homographies = views.homographies(float(shape[0]))
-        mesh = moved.mesh(float(shape[0]), holes)
-        clipped = views.in_front(mesh, homographies.postwarp)
-        return Warp(replace(clipped, hole_color=mesh.hole_color), homographies)
+        return views.framed(moved.mesh(float(shape[0]), hole_color), shape)
 
     return Fit(at)

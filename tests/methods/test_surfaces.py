@@ -6,13 +6,14 @@ from msgspec.structs import replace
 from PIL import Image as Pillow
 from scipy.ndimage import maximum_filter, minimum_filter
 from skimage.metrics import peak_signal_noise_ratio
-from support.scenes import clouds, frame_of, render
+from support.scenes import clouds, frame_of, render, with_compositing
 
 from gpumorph import Renderer
-from gpumorph.errors import InputError
+from gpumorph.errors import InputError, UsageError
 from gpumorph.geometry.framing import pixel_centres
 from gpumorph.geometry.triangles import signed_areas
 from gpumorph.io.disparity import read_disparity
+from gpumorph.methods import check_choice
 from gpumorph.methods.flow import Flow, Motion
 from gpumorph.methods.shot import Shot
 from gpumorph.methods.surfaces import surfaces_of
@@ -53,6 +54,12 @@ def project_with(folder, maps, **parameters):
 def scene(folder, layers=BOXES, **parameters):
     images, maps = zip(view_of(layers, 0), view_of(layers, 1), strict=True)
     return project_with(folder, maps, **parameters), list(images)
+
+
+def with_cameras(project):
+    cameras = [((100, 0, 60, -100 * x), (0, 100, 37, 0), (0, 0, 1, 0)) for x in (0, 1)]
+    placed = tuple(replace(i, camera=c) for i, c in zip(project.images, cameras, strict=True))
+    return replace(project, images=placed)
 
 
 def away_from_edges(labels, margin=2):
@@ -113,6 +120,22 @@ def test_holes_take_the_farther_side_or_a_flat_colour(tmp_path, backend):
     assert np.array_equal(flat[:, :44], filled[:, :44])
 
 
+@pytest.mark.parametrize("backend", ["gl", "numpy"])
+@pytest.mark.parametrize("linear_light", [False, True])
+def test_the_holes_colour_can_be_chosen(tmp_path, backend, linear_light):
+    project, images = scene(tmp_path, SLIT, holes="color", hole_color="#c86414")
+    project = with_compositing(project, linear_light=linear_light)
+    for each in (project, with_cameras(project)):
+        frame = frame_of(each, 0.5, images, backend=backend)
+        assert (frame[15:55, 48:50] == (200, 100, 20, 255)).all()
+
+
+@pytest.mark.parametrize("color", ["reddish", "#ff000080", 0, [255, 0, 0]])
+def test_what_is_no_opaque_colour_is_refused(color):
+    with pytest.raises(UsageError, match=r"hole_color.*#rrggbb"):
+        check_choice({"name": "view", "hole_color": color})
+
+
 def test_maps_are_nan_where_an_image_is_occluded(tmp_path):
     project, images = scene(tmp_path, BOXES[:2])
     with render(project, images) as renderer:
@@ -139,10 +162,8 @@ def test_the_back_ends_agree(tmp_path):
 
 def test_cameras_put_a_point_where_the_camera_between_them_sees_it(tmp_path):
     project, images = scene(tmp_path)
-    cameras = [((100, 0, 60, -100 * x), (0, 100, 37, 0), (0, 0, 1, 0)) for x in (0, 1)]
-    placed = tuple(replace(i, camera=c) for i, c in zip(project.images, cameras, strict=True))
     expected, disparity = view_of(BOXES, 0.25)
-    with render(replace(project, images=placed), images) as renderer:
+    with render(with_cameras(project), images) as renderer:
         assert np.abs(renderer.frame(0.25).astype(int) - expected)[disparity == 40].max() <= 1
         assert np.array_equal(renderer.frame(1), images[1])
 

@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from PIL import Image, ImageColor
+from PIL import Image
 
 from gpumorph.arrays import Pixels, Size
-from gpumorph.errors import UsageError
 from gpumorph.methods.pixels import is_opaque
+from gpumorph.project.colors import Color
 
-Color = tuple[int, int, int]
 Converted = TypeVar("Converted")
 
 WHITE: Color = (255, 255, 255)
@@ -36,17 +35,6 @@ class Clip:
 
 
 Encoder = Callable[[Path, Iterator[Pixels], Clip], None]
-
-
-def parse_color(text: str) -> Color:
-    """An opaque colour from a CSS name or code."""
-    try:
-        red, green, blue, *alpha = ImageColor.getrgb(text)
-        if alpha in ([], [255]) and max(red, green, blue) <= 255:
-            return red, green, blue
-    except ValueError:
-        pass
-    raise UsageError(f"'{text}' is not an opaque colour. Use a name such as black, or #rrggbb.")
 
 
 def flatten(frame: Pixels, background: Color) -> Pixels:
