@@ -27,6 +27,8 @@ def load(path: FilePath | Mapping[str, Any]) -> Project:
         project = from_document(_as_json(path))
         _check_methods(project)
         return map_paths(project, lambda written: _from_disk(written, Path.cwd()))
+    if not isinstance(path, str | os.PathLike):
+        raise UsageError(f"load takes a path or a dict, not {type(path).__name__}.")
     text = read_text(path)
     with _naming(os.fspath(path)):
         project = from_document(parse_json(text))
@@ -37,6 +39,11 @@ def load(path: FilePath | Mapping[str, Any]) -> Project:
 
 def save(project: Project, path: FilePath, *, force: bool = False) -> None:
     """Write a project file, whole or not at all. Only `force` replaces an existing one."""
+    if not (isinstance(project, Project) and isinstance(path, str | os.PathLike)):
+        raise UsageError(
+            f"save takes a project and then a path, not {type(project).__name__} and "
+            f"{type(path).__name__}. Make a project with gpumorph.load()."
+        )
     folder = _folder(path)
     check_writable(Path(path), force=force)
     project = with_fields_on_disk(project, folder / Path(path).name)

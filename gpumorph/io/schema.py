@@ -25,6 +25,7 @@ def project_schema() -> Schema:
         minimum=1, maximum=MAX_SUPERSAMPLE
     )
     del definitions["DenseField"]["properties"]["packed"]  # it exists in memory only
+    definitions["DenseField"]["required"] = ["path"]
     root = definitions.pop("Project")
     side = {"type": "integer", "minimum": 1, "maximum": MAX_CANVAS_SIDE}
     root["properties"]["canvas"] = _or_null(

@@ -18,6 +18,7 @@ from gpumorph.project.document import (
     Edges,
     Filter,
     Image,
+    Mask,
     Project,
     Timing,
     Transition,
@@ -43,9 +44,7 @@ def validate(project: Project) -> None:
     _check_polylines(project.polylines, len(images[0].points))
     _check_canvas(project.canvas)
     _check_compositing(project.compositing)
-    for mask in (project.mask, *(transition.mask for transition in project.transitions)):
-        if mask and mask.feather is not None and not 0 <= mask.feather <= MAX_CANVAS_SIDE:
-            raise InputError(f"mask.feather is {mask.feather:g}. Give a width of 0 pixels or more.")
+    _check_mask(project.mask, "mask")
     _check_settings(project.border, project.timing, images[0], "")
     if len(project.transitions) not in (0, len(images) - 1):
         raise InputError(
@@ -53,8 +52,21 @@ def validate(project: Project) -> None:
             f"{len(images) - 1}. Give one for each consecutive pair; {{}} changes nothing."
         )
     for index, transition in enumerate(project.transitions):
+        _check_mask(transition.mask, f"transitions[{index}].mask")
         _check_views(transition, len(images[0].points), f"transitions[{index}]")
         _check_settings(transition.border, transition.timing, images[0], f"transitions[{index}].")
+
+
+def _check_path(path: str, where: str, kind: str) -> None:
+    if not path or "\0" in str(path):
+        raise InputError(f"{where}.path is {path!r}. Name {kind}.")
+
+
+def _check_mask(mask: Mask | None, where: str) -> None:
+    if mask and mask.path is not None:
+        _check_path(mask.path, where, "an image file, or leave it out")
+    if mask and mask.feather is not None and not 0 <= mask.feather <= MAX_CANVAS_SIDE:
+        raise InputError(f"{where}.feather is {mask.feather:g}. Give a width of 0 pixels or more.")
 
 
 def _check_views(transition: Transition, point_count: int, where: str) -> None:
@@ -62,7 +74,10 @@ def _check_views(transition: Transition, point_count: int, where: str) -> None:
         _check_indices(region, point_count, "point", f"{where}.regions[{index}]")
     if postwarp := transition.postwarp:
         _check_rows((*postwarp.first, *postwarp.middle), 2, f"{where}.postwarp")
-    for disparity in transition.disparity or ():
+    if transition.field and not transition.field.packed:
+        _check_path(transition.field.path, f"{where}.field", "an .npz file")
+    for index, disparity in enumerate(transition.disparity or ()):
+        _check_path(disparity.path, f"{where}.disparity[{index}]", "a disparity map")
         if not 0 < abs(disparity.scale) < 1e9:
             raise InputError(
                 f"{where}.disparity has the scale {disparity.scale:g}. "
@@ -89,8 +104,7 @@ def _check_pairing(images: Sequence[Image]) -> None:
 
 
 def _check_image(image: Image, where: str) -> None:
-    if not image.path or "\0" in str(image.path):
-        raise InputError(f"{where}.path is {image.path!r}. Name an image file.")
+    _check_path(image.path, where, "an image file")
     _check_rows(image.points, 2, f"{where}.points")
     _check_rows(image.lines, 4, f"{where}.lines")
     if image.eyes is not None:

@@ -83,3 +83,22 @@ def test_the_published_schema_is_current():
     path = Path(__file__).parents[2] / "docs" / "project.schema.json"
     cure = "Run: python -m gpumorph.io.schema > docs/project.schema.json"
     assert json.loads(path.read_bytes()) == json.loads(json.dumps(project_schema())), cure
+
+
+@pytest.mark.parametrize(
+    "transition",
+    [{"field": {}}, {"mask": {"path": ""}}, {"disparity": [{"path": "d.png"}, {"path": "\0"}]}],
+)
+def test_a_path_that_names_no_file_is_refused_by_its_place(transition):
+    (key,) = transition
+    with pytest.raises(InputError, match=rf"transitions\[0\]\.{key}.*\.path is"):
+        load(MINIMAL | {"transitions": [transition]})
+
+
+def test_arguments_of_the_wrong_kind_are_named(tmp_path):
+    with pytest.raises(MorphError, match="not list"):
+        load(["a.jpg", "b.jpg"])
+    with pytest.raises(MorphError, match="not str and Project"):
+        save("p.morph.json", pair(tmp_path))
+    with pytest.raises(MorphError, match="not dict and"):
+        save(MINIMAL, tmp_path / "p.morph.json")
