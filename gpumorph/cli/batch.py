@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from cyclopts import Parameter
 
 from gpumorph.cli import options
-from gpumorph.cli.reporting import progress_bar, say
+from gpumorph.cli.reporting import progress_bar, say, show_notes
 from gpumorph.errors import MorphError, UsageError
 
 _FAILURES_SHOWN = 20
@@ -69,6 +69,7 @@ def batch(
     for doubt in doubts:
         say(f"warning: {printable(str(doubt.message))}")
 
+    show_notes()
     failures = 0
     try:
         with progress_bar(manifest.name, len(work.rows)) as progress:

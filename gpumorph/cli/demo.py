@@ -7,6 +7,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from gpumorph.cli import options
+from gpumorph.cli.reporting import show_notes
 from gpumorph.errors import UsageError, suggestion
 from gpumorph.samples import SAMPLES, sample_path
 
@@ -42,6 +43,7 @@ def demo(
         time = _THERE_AND_BACK
     project = project_file.load(sample_path(name))
     render_project(project, output, morph, time, rendering, force=force)
+    show_notes()
     print(f"Wrote {output.absolute()}")
 
 

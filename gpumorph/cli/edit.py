@@ -6,6 +6,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from gpumorph.cli import options
+from gpumorph.cli.reporting import show_notes
 from gpumorph.errors import UsageError
 
 
@@ -44,5 +45,6 @@ def edit(
     elif inputs:
         editor.files.start(Project((Image(str(inputs[0].absolute())),)))
     with App(editor) as app:
+        show_notes()
         editor.autosave.offer()
         app.run()

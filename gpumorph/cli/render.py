@@ -1,6 +1,5 @@
 """gpumorph render"""
 
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -36,21 +35,10 @@ def render(
     """
     from gpumorph.cli.projects import feature_files, open_project
     from gpumorph.cli.rendering import render_project
-    from gpumorph.cli.reporting import notes_only_on_success
 
-    with ExitStack() as checks:
-        checks.enter_context(notes_only_on_success())
-        features = feature_files(inputs, features, morph, views)
-        project = open_project(inputs, features, views)
-        given = [*inputs, *features, *views.files]
-        render_project(
-            project,
-            output,
-            morph,
-            time,
-            rendering,
-            force=force,
-            inputs=given,
-            st_map=st_map,
-            on_ready=checks.close,
-        )
+    features = feature_files(inputs, features, morph, views)
+    project = open_project(inputs, features, views)
+    given = [*inputs, *features, *views.files]
+    render_project(
+        project, output, morph, time, rendering, force=force, inputs=given, st_map=st_map
+    )

@@ -1,11 +1,11 @@
 """The work that `render`, `warp` and `demo` share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from gpumorph.cli.options import MorphOptions, RenderOptions, TimeOptions
 from gpumorph.cli.projects import apply_options
-from gpumorph.cli.reporting import notes_only_on_success, progress_bar
+from gpumorph.cli.reporting import progress_bar
 from gpumorph.exporting import MIDWAY, View, plan_export
 from gpumorph.io.sizes import parse_size
 from gpumorph.playback import Playback, close_loop
@@ -24,7 +24,6 @@ def render_project(
     inputs: Sequence[Path] = (),
     still: float = MIDWAY,
     st_map: str | None = None,
-    on_ready: Callable[[], None] = lambda: None,
 ) -> None:
     size = None if rendering.size is None else parse_size(rendering.size)
     playback = Playback(time.frames, time.fps, time.loop, time.ping_pong, time.hold, time.once)
@@ -41,10 +40,8 @@ def render_project(
         inputs=inputs,
         still=still,
     )
-    with notes_only_on_success():
-        renderer = Renderer(
-            project, size, rendering.tolerance, rendering.backend, device=rendering.device
-        )
-    on_ready()
+    renderer = Renderer(
+        project, size, rendering.tolerance, rendering.backend, device=rendering.device
+    )
     with renderer, progress_bar(output.name, len(plan.times)) as progress:
         plan.run(renderer, progress)

@@ -15,22 +15,44 @@ def say(message: str) -> None:
 
 
 class _PlainLines(logging.Handler):
-    def __init__(self) -> None:
+    """Notes wait until the work is under way, so that an error about the input stands alone."""
+
+    def __init__(self, *, holding: bool) -> None:
         super().__init__()
-        self._notes: set[str] = set()
+        self._holding = holding
+        self._held: list[str] = []
+        self._seen: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno == logging.INFO:  # A picture that is read twice gives its note twice.
-            if record.getMessage() in self._notes:
-                return
-            self._notes.add(record.getMessage())
-        prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        say(prefix + record.getMessage())
+        message = record.getMessage()
+        if record.levelno != logging.INFO:
+            say(f"warning: {message}" if record.levelno >= logging.WARNING else message)
+        elif message not in self._seen:  # A picture that is read twice gives its note twice.
+            self._seen.add(message)
+            if self._holding and not getattr(record, "explains_a_wait", False):
+                self._held.append(message)
+            else:
+                say(message)
+
+    def stop_holding(self) -> None:
+        held, self._held, self._holding = self._held, [], False
+        for message in held:
+            say(message)
+
+
+def show_notes() -> None:
+    """Print the notes so far, and later ones as they come."""
+    for handler in logging.getLogger("gpumorph").handlers:
+        if isinstance(handler, _PlainLines):
+            handler.stop_holding()
 
 
 @contextmanager
 def notes_on_stderr(*, debug: bool) -> Iterator[None]:
-    """Print the library's notes and warnings as plain lines, each once."""
+    """Print the library's notes and warnings as plain lines, each once.
+
+    Notes show when the block succeeds, or from `show_notes` on.
+    """
     seen: set[str] = set()
 
     def show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -40,7 +62,7 @@ def notes_on_stderr(*, debug: bool) -> Iterator[None]:
             say(f"warning: {text}")
 
     log = logging.getLogger("gpumorph")
-    handler, level = _PlainLines(), log.level
+    handler, level = _PlainLines(holding=not debug), log.level
     log.addHandler(handler)
     log.setLevel(logging.DEBUG if debug else logging.INFO)
     try:
@@ -48,29 +70,10 @@ def notes_on_stderr(*, debug: bool) -> Iterator[None]:
             warnings.simplefilter("always", MorphWarning)
             warnings.showwarning = show_warning
             yield
+        handler.stop_holding()
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
-
-
-@contextmanager
-def notes_only_on_success() -> Iterator[None]:
-    """Hold notes back until the block ends, so that an error about the input stands alone."""
-    held: list[logging.LogRecord] = []
-
-    def hold(record: logging.LogRecord) -> bool:
-        held.append(record)
-        return False
-
-    log = logging.getLogger("gpumorph")
-    if not log.isEnabledFor(logging.DEBUG):
-        log.addFilter(hold)
-    try:
-        yield
-    finally:
-        log.removeFilter(hold)
-    for record in held:
-        log.handle(record)
 
 
 @contextmanager
@@ -93,4 +96,9 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[int, int], None] 
         redirect_stdout=False,
     ) as bar:
         task = bar.add_task(label, total=total)
-        yield lambda done, _total: bar.update(task, completed=done)
+
+        def move(done: int, _total: int) -> None:
+            show_notes()  # whoever is watching may want to stop on reading them
+            bar.update(task, completed=done)
+
+        yield move

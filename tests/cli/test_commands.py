@@ -86,7 +86,7 @@ def test_progress_shows_on_a_terminal(start, monkeypatch):
     pty = pytest.importorskip("pty")
     monkeypatch.setenv("TERM", "xterm")
     ours, theirs = pty.openpty()
-    process = start(f"render {PAIR} --frames 7 -o out.gif", stderr=theirs)
+    process = start("render a.png b.png --frames 7 -o out.gif", stderr=theirs)
     os.close(theirs)
     shown = b""
     with suppress(OSError):  # how Linux reports that the other end has closed
@@ -94,7 +94,12 @@ def test_progress_shows_on_a_terminal(start, monkeypatch):
             shown += chunk
     os.close(ours)
     assert process.wait() == 0
-    assert b"7/7" in shown
+    assert shown.index(b"a.txt") < shown.rindex(b"7/7")  # the notes do not wait for the end
+
+
+@pytest.mark.parametrize("command", ["render -o c.png", "match -o c.json", "average -o c.png"])
+def test_features_found_by_name_are_noted_on_success(run, command):
+    assert run(f"{command} a.png b.png").stderr.count("found by name") == 1
 
 
 def test_a_loop_returns_to_the_first_image(run, folder):

@@ -6,6 +6,9 @@ import time
 
 import pytest
 
+from gpumorph.cli.reporting import notes_on_stderr
+from gpumorph.matching.faces import models
+
 
 def contents(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
@@ -25,6 +28,11 @@ def contents(folder):
         ("render a.png b.png -o taken.mp4/%d.png", 1, "taken.mp4"),
         ("render a.png b.png -o b.png --force", 1, "is an input"),
         ("match a.png b.png --features a.txt b.txt -o a.txt --force", 1, "is an input"),
+        ("match a.png b.png -o taken.mp4", 2, "taken.mp4"),
+        ("average a.png b.png --weights 1 2 3 -o out.png", 2, "weights"),
+        ("warp a.png --features b.txt -o taken.mp4", 1, "--force"),
+        ("edit a.png b.png --method line", 2, "'lines'"),
+        ("render a.png b.png --at 1e9 -o out.png", 2, "10000"),
         ("render a.png b.png --features a.txt -o out.mp4", 2, "--features"),
         ("render a.png b.png --method lines --set alpha=1 -o out.mp4", 2, "alpha"),
         ("render a.png b.png --method lines --set a=nan -o out.mp4", 2, "nan"),
@@ -54,6 +62,16 @@ def test_bad_input(run, folder, command, status, named):
     assert "Unexpected" not in result.stderr
     assert result.stdout == ""
     assert contents(folder) == before
+
+
+def test_a_download_is_announced_before_it_starts_and_not_only_on_success(tmp_path, capsys):
+    def refuse(_command):
+        raise OSError(capsys.readouterr().err)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(models, "_run", refuse)
+        with pytest.raises(OSError, match="Fetching"), notes_on_stderr(debug=False):
+            models._fetch(tmp_path)
 
 
 def test_debug_adds_the_traceback(run):
