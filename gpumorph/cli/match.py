@@ -1,5 +1,6 @@
 """gpumorph match"""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -32,7 +33,13 @@ def match(
 
     Example: gpumorph match a.jpg b.jpg -o pair.morph.json
     """
-    from gpumorph.cli.projects import apply_options, feature_files, import_project
+    from gpumorph.cli.projects import (
+        apply_compositing_options,
+        apply_options,
+        feature_files,
+        import_project,
+        is_setting_of_auto,
+    )
     from gpumorph.io import project_file
     from gpumorph.io.atomic import check_writable, protect_inputs
     from gpumorph.io.features.saving import check_feature_paths, plan_saving_each
@@ -48,8 +55,12 @@ def match(
         check_feature_paths(save_features, len(project.images), force=force)
     # A method that finds nothing by itself is given what `auto` finds.
     if pairs_to_match(project) and morph.method not in (None, "auto", "dense", "view"):
-        project = matched(project)
-    project = matched(apply_options(project, morph))
+        of_auto = tuple(filter(is_setting_of_auto, morph.settings))
+        finding = replace(morph, method="auto", settings=of_auto)
+        morph = replace(morph, settings=tuple(s for s in morph.settings if s not in of_auto))
+        apply_options(project, morph)  # a mistake in them should not wait for the matching
+        project = matched(apply_options(project, finding))
+    project = apply_compositing_options(matched(apply_options(project, morph)), morph)
     save = plan_saving_each(save_features, project, force=force) if save_features else None
     project_file.save(project, output, force=force)
     if save:

@@ -27,11 +27,14 @@ def feature_files(
     """The files of --features, or else those beside the images, unless matching is asked for."""
     if named:
         return [] if [str(path) for path in named] == ["none"] else list(named)
-    keys = {_split_setting(setting)[0] for setting in options.settings}
-    tunes_auto = any(parameter.name in keys for parameter in METHODS["auto"].parameters)
+    tunes_auto = any(map(is_setting_of_auto, options.settings))
     if options.method == "auto" or tunes_auto or any(p.suffix.lower() == ".json" for p in inputs):
         return []
     return features_beside(inputs, exclude=views.files) if inputs[1:] or views.mirror else []
+
+
+def is_setting_of_auto(setting: str) -> bool:
+    return any(each.name == _split_setting(setting)[0] for each in METHODS["auto"].parameters)
 
 
 def open_project(
@@ -75,6 +78,11 @@ def apply_method_options(project: Project, options: MethodOptions) -> Project:
     if options.border:
         transitions = tuple(replace(each, border=None) for each in project.transitions)
         project = replace(project, border=options.border, transitions=transitions)
+    return apply_compositing_options(project, options)
+
+
+def apply_compositing_options(project: Project, options: MethodOptions) -> Project:
+    """Also for after matching, which cannot tell --edges blend from the default."""
     compositing = {
         name: value
         for name in project.compositing.__struct_fields__

@@ -1,5 +1,6 @@
 """The method `auto`: look at the pictures, choose a method, and record what was found."""
 
+import dataclasses
 import logging
 from collections.abc import Sequence
 
@@ -9,6 +10,7 @@ from msgspec.structs import replace
 from gpumorph.arrays import Floats
 from gpumorph.io.images import ImageSource
 from gpumorph.matching.album import Album
+from gpumorph.matching.borders import with_clamped_edges, with_portrait_borders
 from gpumorph.matching.dense import dense_flow
 from gpumorph.matching.faces import match_faces, portrait_points
 from gpumorph.matching.photo import Match
@@ -35,15 +37,17 @@ def match_project(project: Project, images: Sequence[ImageSource] | None = None)
     names = {choice_in_force(project, pair)["name"] for pair in pairs}
     is_sequence = len(pairs) == len(project.images) - 1 > 1 and names == {"auto"}
     if is_sequence and (portraits := match_portraits(project, album)):
-        return portraits
-    matched = project
+        return with_clamped_edges(with_portrait_borders(portraits, album), project)
+    # All pairs share one rule for edges, and two views of one scene need to fill in for each other.
+    matched, all_differ = project, len(pairs) == len(project.images) - 1
     for pair in pairs:
         match = _match_pair(project, album, pair)
+        all_differ &= match.scenes_differ
         matched = record(matched, pair, match, album.sizes(pair), album.canvas)
         _say(match, f"Images {pair + 1} and {pair + 2}: " if len(project.images) > 2 else "")
         if check_choice(choice_in_force(project, pair)).get("align") == "eyes":
             matched = _with_eyes(matched, album, (pair, pair + 1))
-    return matched
+    return with_clamped_edges(matched, project) if all_differ else matched
 
 
 def match_portraits(project: Project, album: Album) -> Project | None:
@@ -82,11 +86,11 @@ def _match_pair(project: Project, album: Album, pair: int) -> Match:
     # A plane or a stored field would not bend to a placed feature as to one more point.
     if (wants_dense and match.method != "dense") or (len(placed) and _is_rigid(match)):
         flow = dense_flow(first, second, np.concatenate([placed, found]))
-        return Match("dense", match.finding, flow=flow, hint=match.hint)
+        return dataclasses.replace(match, method="dense", points=found[:0], flow=flow, border=None)
     method = match.method
     if method == "dissolve":  # with nothing found, the features or the method asked for go on
         method = "mesh" if len(placed) else "view" if asked == "view" else method
-    return Match(method, match.finding, found, match.flow, match.border, match.hint)
+    return dataclasses.replace(match, method=method, points=found)
 
 
 def _is_rigid(match: Match) -> bool:

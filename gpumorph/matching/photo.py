@@ -65,3 +65,4 @@ class Match:
     flow: Flow | None = None
     border: Border | None = None
     hint: str = ""  # a sentence on how the user can do better
+    scenes_differ: bool = False  # so neither picture can fill in where the other runs out

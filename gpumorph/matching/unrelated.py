@@ -27,11 +27,11 @@ def match_unrelated(first: Photo, second: Photo) -> Match:
     grid = Grid.over(canvas, CELLS)
     one, other = (find_subject(grid.picture(photo)) for photo in (first, second))
     if one is None or other is None or min(canvas) < SMALLEST_CANVAS:
-        return Match("dissolve", "nothing to match", hint=HINT)
+        return Match("dissolve", "nothing to match", hint=HINT, scenes_differ=True)
     points = grid.to_canvas(np.stack([_outline(one), _outline(other)], axis=1))
     points, border = _without_folds(points, canvas)
-    finding = "nothing in common, so only the main subjects are aligned"
-    return Match("mesh", finding, points, border=border, hint=HINT)
+    finding = "unrelated pictures, each with a main subject"
+    return Match("mesh", finding, points, border=border, hint=HINT, scenes_differ=True)
 
 
 def _outline(region: Flags) -> Floats:

@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pytest
 from msgspec.structs import replace
-from PIL import Image
+from PIL import Image, ImageOps
 from support.display import run_python
 from support.scenes import (
     clouds,
@@ -68,6 +68,53 @@ def test_a_sequence_and_an_average_of_portraits_share_their_points():
         assert sum(map(all, tracks)) > 100
     matched, plain = (gpumorph.average(paths, method=m).astype(float) for m in (None, "dissolve"))
     assert np.abs(matched - plain).mean() > 3
+
+
+@pytest.fixture
+def far_and_near(tmp_path):
+    """One portrait, small in a blue frame and filling a red one."""
+    portrait = Image.open(PORTRAITS[0])
+    for name, color, margin in (("far", "blue", 160), ("near", "red", 12)):
+        ImageOps.expand(portrait, margin, color).resize((300, 330)).save(tmp_path / f"{name}.png")
+    return [str(tmp_path / "far.png"), str(tmp_path / "near.png")]
+
+
+@pytest.mark.parametrize(
+    ("again", "options", "red"),
+    [
+        (0, "", 128),
+        (1, "", 128),
+        (0, "--method dense", 128),
+        (0, "--edges blend", 0),
+        (0, "--border free", 0),
+    ],
+)
+def test_the_nearer_portrait_does_not_end_inside_the_frame(
+    far_and_near, tmp_path, again, options, red
+):
+    inputs, still, saved = far_and_near + far_and_near[:again], "out.png", "p.morph.json"
+    assert main(["render", *inputs, *options.split(), "-o", str(tmp_path / still)]) == 0
+    corner = np.asarray(Image.open(tmp_path / still), int)[-3, 2, :3]
+    np.testing.assert_allclose(corner, (red, 0, 255 - red), atol=2)
+    assert main(["match", *inputs, *options.split(), "-o", str(tmp_path / saved)]) == 0
+    project = gpumorph.load(tmp_path / saved)
+    assert project.compositing.edges == ("clamp" if red else "blend")
+    assert project.transition(0).border == ("free" if again else None)
+
+
+def test_two_views_of_one_scene_still_fill_in_for_each_other():
+    scene = np.asarray(Image.open(SAMPLES / "chelsea.jpg").convert("RGBA"))
+    left, middle, right = (scene[40:240, x : x + 260] for x in (20, 35, 50))
+    frame = gpumorph.morph(left, right).astype(int)
+    assert np.abs(frame - middle)[5:-5, :5].mean() < 1.5
+
+
+def test_match_gives_a_named_method_the_points_and_the_parameters_of_auto(tmp_path):
+    options = ["--method", "rbf", "--set", "align=eyes", "--set", "smoothing=0.5"]
+    assert main(["match", *map(str, PORTRAITS), *options, "-o", str(tmp_path / "p.json")]) == 0
+    project = gpumorph.load(tmp_path / "p.json")
+    assert project.method == {"name": "rbf", "smoothing": 0.5}
+    assert all(image.eyes and len(image.points) > 100 for image in project.images)
 
 
 def test_an_average_of_shifted_copies_is_sharp():

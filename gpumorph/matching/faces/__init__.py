@@ -3,13 +3,14 @@
 from gpumorph.matching.faces.detection import find_faces
 from gpumorph.matching.faces.face import Face
 from gpumorph.matching.faces.models import ModelsUnavailable
-from gpumorph.matching.faces.pairing import match_faces
+from gpumorph.matching.faces.pairing import border_between, match_faces
 from gpumorph.matching.faces.portrait import Portrait, describe_face, portrait_points
 
 __all__ = [
     "Face",
     "ModelsUnavailable",
     "Portrait",
+    "border_between",
     "describe_face",
     "find_faces",
     "match_faces",

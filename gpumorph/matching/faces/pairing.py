@@ -1,5 +1,7 @@
 """The match of one pair of portraits: refined against each other, and free of folds."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from gpumorph.arrays import Floats, Size
@@ -11,6 +13,7 @@ from gpumorph.matching.faces.portrait import describe_face, head_window, portrai
 from gpumorph.matching.faces.refinement import refine
 from gpumorph.matching.photo import Match, Photo
 from gpumorph.methods.mesh import PINS_A_SIDE
+from gpumorph.project.document import Border
 
 FRAMED_ALIKE = 0.15  # of the canvas's diagonal: how far the heads' motion may carry its corners
 LEAST_AREA = 0.05  # of a triangle in either image, over its area half way
@@ -25,18 +28,19 @@ def match_faces(first: Photo, second: Photo, faces: tuple[Face, Face]) -> Match:
     units = np.stack([transform(np.linalg.inv(f), p) for f, p in zip(frames, points, strict=True)])
     units = refine((head_window(first, faces[0]), head_window(second, faces[1])), units)
     points = np.stack([transform(f, p) for f, p in zip(frames, units, strict=True)])
-    pinned = _can_pin(points, frames[1] @ np.linalg.inv(frames[0]), first.canvas)
-    pins = frame_outline(first.canvas, PINS_A_SIDE) if pinned else np.zeros((0, 2))
+    border = border_between(points, faces, first.canvas)
+    pins = frame_outline(first.canvas, PINS_A_SIDE) if border == "pinned" else np.zeros((0, 2))
     points = unfolded(points, pins).swapaxes(0, 1)
-    return Match("mesh", "a face in each picture", points, border="pinned" if pinned else "free")
+    return Match("mesh", "a face in each picture", points, border=border, scenes_differ=True)
 
 
-def _can_pin(points: Floats, motion: Floats, canvas: Size) -> bool:
+def border_between(points: Floats, faces: Sequence[Face], canvas: Size) -> Border:
     """A still frame looks best, unless the head would have to wring the picture to move."""
     corners = frame_outline(canvas, 1)
+    motion = faces[1].frame @ np.linalg.inv(faces[0].frame)
     travel = lengths(transform(motion, corners) - corners).max()
-    inside = ((points > 0) & (points < np.array(canvas) - 1)).all()
-    return bool(inside and travel < FRAMED_ALIKE * np.hypot(*canvas))
+    outside = ((points <= 0) | (points >= np.array(canvas) - 1)).any()  # NaN is neither
+    return "free" if outside or travel >= FRAMED_ALIKE * np.hypot(*canvas) else "pinned"
 
 
 def unfolded(points: Floats, pins: Floats) -> Floats:
