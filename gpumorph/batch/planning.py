@@ -39,8 +39,18 @@ def plan(
     tasks = [task for task in tasks if task.line not in faults]
     settled = [Outcome(line, "failed", fault) for line, fault in sorted(faults.items())]
     if not settings.force:
-        settled += [Outcome(task.line, "skipped") for task in tasks if task.is_finished()]
+        settled += [_skipped(task, manifest) for task in tasks if task.is_finished()]
     return tasks, settled
+
+
+def _skipped(task: Task, manifest: Path) -> Outcome:
+    """Only --force replaces an output, so one that may be out of date is just pointed out."""
+    made = os.path.getmtime(task.files()[0])
+    for source in (*task.pairing.images, *task.pairing.features, manifest):
+        if os.path.exists(source) and os.path.getmtime(source) > made:
+            message = f"{os.path.basename(source)} has changed since this was made."
+            return Outcome(task.line, "skipped", message)
+    return Outcome(task.line, "skipped")
 
 
 def share_out(tasks: Sequence[Task], workers: int) -> list[list[Task]]:

@@ -61,6 +61,8 @@ def batch(
         raise UsageError(f"--jobs must be 1 or more, not {jobs}.")
     if not 0 <= tolerance <= 1000:
         raise UsageError(f"--tolerance must be from 0 to 1000, not {tolerance:g}.")
+    if device is not None and backend != "numpy":
+        _check_device(device, is_local=scheduler is None)
     try:
         with warnings.catch_warnings(record=True) as doubts:
             work = Batch(manifest, Settings(force, tolerance, backend, device), report)
@@ -90,8 +92,26 @@ def batch(
         each.status == "made" and bool(each.message) for each in work.outcomes.values()
     ):
         say(f"The report has notes or warnings for {noted} of the rows made.")
+    if stale := sum(
+        each.status == "skipped" and bool(each.message) for each in work.outcomes.values()
+    ):
+        say(
+            f"warning: The manifest or an input is newer than {stale} of the skipped outputs. "
+            "If you changed their rows, delete them or use --force."
+        )
     if failures:
         raise MorphError(
             f"{failures} of {len(work.rows)} rows failed; {work.report} says why. "
             "Mend them and run again."
         )
+
+
+def _check_device(name: str, *, is_local: bool) -> None:
+    """A wrong device is no row's fault. Of a cluster's, only the spelling can be checked here."""
+    from gpumorph.gpu.context import open_context
+    from gpumorph.gpu.devices import candidates
+
+    if is_local:
+        open_context(name).close()
+    else:
+        candidates(name)

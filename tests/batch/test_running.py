@@ -16,6 +16,7 @@ from gpumorph.batch.manifest import read_manifest
 from gpumorph.batch.task import Settings, make_task
 from gpumorph.batch.workshop import Workshop
 from gpumorph.cli import main
+from gpumorph.gpu.context import list_devices
 from gpumorph.io.atomic import temporary_beside
 
 
@@ -41,6 +42,45 @@ def test_a_batch_goes_past_bad_rows_and_skips_finished_ones(manifest, folder, ca
 
     assert main(["batch", str(manifest("output,t", "out/1.png,1")), "--force"]) == 0
     assert left_edge(folder / "out/1.png") == 28
+
+
+def test_a_skipped_output_that_is_older_than_its_sources_is_pointed_out(manifest, folder, capsys):
+    path = manifest("output,t", "old.png,0.25", "new.png,0.5")
+    for name, age in (("old.png", -60), ("new.png", 60)):
+        (folder / name).write_bytes(b"made")
+        os.utime(folder / name, (path.stat().st_mtime + age,) * 2)
+    for name in ("a.png", "b.png", "a.txt", "b.txt"):
+        os.utime(folder / name, (0, 0))
+    assert main(["batch", str(path)]) == 0
+    assert "newer than 1 of the skipped" in capsys.readouterr().err
+    assert [row["message"][:5] for row in report_of(folder)] == ["m.csv", ""]
+    assert (folder / "old.png").read_bytes() == b"made"
+
+    os.utime(path, (0, 0))
+    (folder / "b.txt").touch()
+    assert main(["batch", str(path)]) == 0
+    assert [row["message"][:5] for row in report_of(folder)] == ["b.txt", ""]
+
+
+def test_the_device_reaches_the_workers(manifest, folder, monkeypatch):
+    device = list_devices()[0].name
+    monkeypatch.setenv("GPUMORPH_DEVICE", "nonesuch")
+    command = ["batch", str(manifest("output", "1.png"))]
+    assert main(command) == 1
+    assert main([*command, "--device", device]) == 0
+    assert left_edge(folder / "1.png") == 20
+
+
+@pytest.mark.parametrize(
+    ("options", "status"), [("nonesuch", 2), ("nonesuch --scheduler unused", 2), ("egl:99", 1)]
+)
+def test_a_wrong_device_stops_the_batch_before_any_row(manifest, folder, capsys, options, status):
+    path = manifest("output", "1.png", "2.png")
+    assert main(["batch", str(path), "--device", *options.split()]) == status
+    error = capsys.readouterr().err
+    assert error.startswith("error: ")
+    assert options.split()[0] in error
+    assert not (folder / "m.report.csv").exists()
 
 
 def test_a_worker_opens_reads_and_fits_no_more_than_it_must(manifest, folder, monkeypatch):
