@@ -40,7 +40,12 @@ def average(
     Example: gpumorph average faces/*.jpg --features faces/*.tem --align -o mean.png
     """
     from gpumorph.averaging import Average
-    from gpumorph.cli.projects import apply_method_options, feature_files, open_project
+    from gpumorph.cli.projects import (
+        apply_method_options,
+        feature_files,
+        note_if_featureless,
+        open_project,
+    )
     from gpumorph.cli.reporting import progress_bar
     from gpumorph.errors import UsageError
     from gpumorph.exporting import files_of
@@ -57,6 +62,7 @@ def average(
     destination.check_depth(rendering.depth)
     features = feature_files(inputs, features, method)
     project = apply_method_options(open_project(inputs, features), method)
+    note_if_featureless(project)
     outputs = [output, save_features] if save_features else [output]
     protect_inputs(outputs, [*inputs, *features, *files_of(project)])
     destination.check(1, force=force)

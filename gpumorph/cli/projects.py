@@ -1,5 +1,6 @@
 """From the inputs and options of a command to a project."""
 
+import logging
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,6 +17,8 @@ from gpumorph.io.importing import covers, project_from_files
 from gpumorph.io.reading import absolute
 from gpumorph.methods import METHODS, check_choice, choice_in_force
 from gpumorph.project.document import Mask, MethodChoice, Project, Timing, Transition
+
+_FOLLOW_FEATURES = frozenset({"lines", "mesh", "grid", "rbf", "mls"})
 
 
 def feature_files(
@@ -34,7 +37,7 @@ def feature_files(
 
 
 def is_setting_of_auto(setting: str) -> bool:
-    return any(each.name == _split_setting(setting)[0] for each in METHODS["auto"].parameters)
+    return _method_with(_split_setting(setting)[0]) == "auto"
 
 
 def open_project(
@@ -57,6 +60,9 @@ def import_project(
     if views.mirror:
         return apply_view_options(open_mirrored(images, features, views), views)
     if len(images) < 2:
+        if images and images[0].is_dir():
+            example = images[0] / "*.jpg"
+            raise UsageError(f"{images[0]} is a folder. Name the images in it, as in {example}.")
         given = f"only {images[0]}" if images else "none"
         raise UsageError(f"A morph needs two or more images, but got {given}.")
     if features and not covers(features, images):
@@ -89,6 +95,19 @@ def apply_compositing_options(project: Project, options: MethodOptions) -> Proje
         if (value := getattr(options, name, None)) is not None
     }
     return replace(project, compositing=replace(project.compositing, **compositing))
+
+
+def note_if_featureless(project: Project) -> None:
+    """Naming a method turns matching off, which would otherwise go unnoticed."""
+    if any(image.points or image.lines or image.grid for image in project.images):
+        return
+    if (name := choice_in_force(project)["name"]) in _FOLLOW_FEATURES:
+        logging.getLogger("gpumorph").info(
+            "'%s' has no features to follow, so nothing moves. "
+            "Give --features, or find some first with `gpumorph match --method %s`.",
+            name,
+            name,
+        )
 
 
 def _with_curves(project: Project, options: MorphOptions) -> Project:
@@ -139,11 +158,18 @@ def _choices(project: Project, options: MethodOptions) -> list[MethodChoice]:
     for key, value in map(_split_setting, options.settings):
         if not any(key in names for names in known.values()):
             cure = suggestion(key, dict.fromkeys(n for names in known.values() for n in names))
+            if owner := _method_with(key):
+                cure = f"It belongs to {owner}: add --method {owner}."
             raise UsageError(f"--set: '{key}' is not a parameter of {' or '.join(known)}. {cure}")
         choices = [
             {**choice, key: value} if key in known[choice["name"]] else choice for choice in choices
         ]
     return [check_choice(choice) for choice in choices]
+
+
+def _method_with(parameter: str) -> str | None:
+    owners = (name for name, row in METHODS.items() for p in row.parameters if p.name == parameter)
+    return next(owners, None)
 
 
 def _split_setting(setting: str) -> tuple[str, Any]:

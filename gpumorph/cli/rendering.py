@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gpumorph.cli.options import MorphOptions, RenderOptions, TimeOptions
-from gpumorph.cli.projects import apply_compositing_options, apply_options
+from gpumorph.cli.projects import apply_compositing_options, apply_options, note_if_featureless
 from gpumorph.cli.reporting import progress_bar
 from gpumorph.exporting import MIDWAY, View, plan_export
 from gpumorph.io.sizes import parse_size
@@ -28,6 +28,7 @@ def render_project(
     size = None if rendering.size is None else parse_size(rendering.size)
     playback = Playback(time.frames, time.fps, time.loop, time.ping_pong, time.hold, time.once)
     project = apply_options(close_loop(project) if time.loop else project, morph)
+    note_if_featureless(project)
     plan = plan_export(
         project,
         output,

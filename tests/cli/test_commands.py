@@ -102,6 +102,13 @@ def test_features_found_by_name_are_noted_on_success(run, command):
     assert run(f"{command} a.png b.png").stderr.count("found by name") == 1
 
 
+@pytest.mark.parametrize("command", ["render", "average"])
+def test_a_named_method_without_features_says_that_nothing_moves(run, command):
+    options = "a.png b.png --method rbf --force -o out.png"
+    assert "nothing moves" in run(f"{command} {options} --features none").stderr
+    assert "nothing moves" not in run(f"{command} {options}").stderr
+
+
 def test_a_loop_returns_to_the_first_image(run, folder):
     Image.new("RGB", (64, 48), (100, 100, 100)).save(folder / "c.png")
     run("render a.png b.png c.png --loop --frames 6 -o frames/%d.png")
