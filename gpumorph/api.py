@@ -1,9 +1,9 @@
 """One-call forms of the Renderer, for pictures and features held in memory."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence, Sized
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from msgspec.structs import replace
@@ -18,7 +18,7 @@ from gpumorph.io.features.beside import features_beside
 from gpumorph.io.features.saving import plan_saving
 from gpumorph.io.images import ImageSource
 from gpumorph.io.importing import project_from_files
-from gpumorph.methods import METHODS, choice_in_force
+from gpumorph.methods import METHODS, check_choice, choice_in_force
 from gpumorph.project.document import Border, Image, Project
 from gpumorph.renderer import Renderer
 
@@ -82,7 +82,7 @@ def average(
     *,
     points: Sequence[ArrayLike] | None = None,
     lines: Sequence[ArrayLike] | None = None,
-    align: bool = False,
+    align: bool | Literal["none", "eyes"] = False,
     method: str | dict[str, Any] | None = None,
     border: Border | None = None,
     linear_light: bool | None = None,
@@ -97,15 +97,18 @@ def average(
     """The weighted average in shape and colour, as (H, W, 4) RGBA.
 
     `images` is a project, or paths, arrays or PIL images with one array each in `points` or
-    `lines`. `align` takes out position, scale and rotation first. `save_features` is a .tem, .pts,
-    .tps, .txt or .csv file for the mean features, which only `force` replaces.
+    `lines`. `align` takes out position, scale and rotation first; "eyes" finds the faces and crops
+    to the head. `save_features` is a .tem, .pts, .tps, .txt or .csv file for the mean features,
+    which only `force` replaces.
     """
+    if isinstance(align, str):  # the parameter of `auto`, which has the same name
+        parameters, align = {**parameters, "align": align}, False
     found: list[Path] = []
     if isinstance(images, Project):
         if points is not None or lines is not None:
             raise UsageError("A project has its own features. Leave out points and lines.")
         sources, project = None, _overridden(images, method, border, parameters)
-    elif isinstance(images, str | os.PathLike):
+    elif isinstance(images, str) or not isinstance(images, Iterable):
         raise UsageError("average needs a list of images, or a project from gpumorph.load().")
     else:
         sources = list(images)
@@ -156,7 +159,7 @@ def _overridden(
 ) -> Project:
     """The project with one method and one border for all its images."""
     own = choice_in_force(project)
-    choice = {"name": method} if isinstance(method, str) else method
+    choice = _choice_of(method)
     if not choice or choice == {"name": own["name"]}:
         choice = own
     border = border or project.transition(0).border or project.border
@@ -176,17 +179,26 @@ def project_in_memory(
         raise UsageError(f"border must be 'pinned' or 'free', not {border!r}.")
     features = zip(_rows("points", points, count, 2), _rows("lines", lines, count, 4), strict=True)
     images = tuple(Image(f"image {n}", *both) for n, both in enumerate(features, start=1))
-    choice = {"name": method} if isinstance(method, str) else method
-    choice = choice or choice_in_force(Project(images))
+    choice = _choice_of(method) or choice_in_force(Project(images))
     return Project(images, method=choice | parameters, border=border)
+
+
+def _choice_of(method: str | dict[str, Any] | None) -> dict[str, Any] | None:
+    if not method:
+        return None
+    return check_choice(method if isinstance(method, dict) else {"name": method})
 
 
 def _rows(name: str, sets: Sequence[ArrayLike] | None, count: int, width: int) -> list[Any]:
     """Each image's features as the document holds them."""
     if sets is None:
         return [()] * count
-    if len(sets) != count:
-        raise UsageError(f"{name} must hold {count} arrays, one for each image, not {len(sets)}.")
+    if not isinstance(sets, Sized) or len(sets) != count:
+        given = len(sets) if isinstance(sets, Sized) else type(sets).__name__
+        raise UsageError(f"{name} must hold {count} arrays, one for each image, not {given}.")
+    for features in sets:
+        if isinstance(features, str) or not isinstance(features, Iterable):
+            raise UsageError(f"{name} must hold an (N, {width}) array an image, not {features!r}.")
     return [tuple(_row(name, row, width) for row in features) for features in sets]  # type: ignore[union-attr]
 
 

@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -86,9 +87,24 @@ def export(
             transparent, or are white in a format without alpha.
         depth: 8 or 16 bits a channel; by default 16 if an image has more than 8 and the format
             can hold them.
-        force: replace an existing file, unless it is one of the project's own.
+        force: replace an existing file, unless it is one of the project's or the renderer's own.
         progress: called after each frame with the number done and the total.
     """
+    if isinstance(renderer, Project):
+        raise UsageError("export takes a renderer. Make one with gpumorph.Renderer(project).")
+    if not isinstance(output, str | os.PathLike):
+        raise UsageError(f"output must be a path, not {type(output).__name__}.")
+    if not isinstance(background, str | None):
+        raise UsageError(f"background must be a name or '#rrggbb', not {background!r}.")
+    for name, number in {
+        "at": at,
+        "fps": fps,
+        "hold": hold,
+        "shape": shape,
+        "color": color,
+    }.items():
+        if not isinstance(number, Real | None):
+            raise UsageError(f"{name} must be a number, not {number!r}.")
     playback = Playback(frames, fps, loop, ping_pong, hold, once)
     view = View(shape, color, st_map)
     plan = plan_export(
@@ -100,6 +116,7 @@ def export(
         background=background,
         depth=depth,
         force=force,
+        inputs=[Path(s) for s in _sources_of(renderer) if isinstance(s, str | os.PathLike)],
     )
     plan.run(renderer, progress)
 

@@ -46,7 +46,7 @@ def plan(
 def _skipped(task: Task, manifest: Path) -> Outcome:
     """Only --force replaces an output, so one that may be out of date is just pointed out."""
     made = os.path.getmtime(task.files()[0])
-    for source in (*task.pairing.images, *task.pairing.features, manifest):
+    for source in (*task.pairing.images, *task.pairing.features, str(manifest)):
         if os.path.exists(source) and os.path.getmtime(source) > made:
             message = f"{os.path.basename(source)} has changed since this was made."
             return Outcome(task.line, "skipped", message)

@@ -123,6 +123,13 @@ def test_an_average_of_shifted_copies_is_sharp():
     assert np.abs(gpumorph.average(copies).astype(int) - copies[2])[20:-20, 20:-20].mean() < 1.5
 
 
+def test_an_average_aligns_by_the_eyes_as_the_command_does(tmp_path):
+    options = ["--set", "align=eyes", "--size", "56x64", "-o", str(tmp_path / "mean.png")]
+    assert main(["average", *map(str, PORTRAITS), *options]) == 0
+    expected = Image.open(tmp_path / "mean.png").convert("RGBA")
+    assert np.array_equal(gpumorph.average(PORTRAITS, align="eyes", size=(56, 64)), expected)
+
+
 def test_aligning_puts_the_eyes_in_one_place_throughout():
     with gpumorph.Renderer(project_of("auto", align="eyes"), images=PORTRAITS) as renderer:
         x, y = np.rint(eye_places(renderer.size)).astype(int).T

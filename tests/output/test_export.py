@@ -209,3 +209,28 @@ def test_an_encoder_error_reaches_the_caller():
 
     with pytest.raises(OSError, match="disk full"), encoding_thread(encode, 50) as send:
         list(map(send, range(50)))
+
+
+def test_a_picture_that_stands_in_for_the_projects_is_never_replaced(tmp_path):
+    picture, renderer = tmp_path / "mine.png", GreyRenderer()
+    Image.new("RGB", (16, 12), "red").save(picture)
+    renderer.stand_ins = (picture, GreyRenderer.stand_ins[1])
+    before = contents(tmp_path)
+    with pytest.raises(OutputError, match="is an input"):
+        export(renderer, picture, force=True)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {"renderer": project_of("first", "second")},
+        {"output": None},
+        {"background": (0, 0, 0)},
+        {"at": "0.5"},
+        {"fps": "30"},
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_named(tmp_path, wrong):
+    with pytest.raises(UsageError, match=next(iter(wrong))):
+        export(**{"renderer": GreyRenderer(), "output": tmp_path / "a.png", **wrong})
