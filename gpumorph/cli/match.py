@@ -1,5 +1,6 @@
 """gpumorph match"""
 
+import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -60,6 +61,7 @@ def match(
         morph = replace(morph, settings=tuple(s for s in morph.settings if s not in of_auto))
         apply_options(project, morph)  # a mistake in them should not wait for the matching
         project = matched(apply_options(project, finding))
+        logging.getLogger("gpumorph").info("The project uses '%s', as asked.", morph.method)
     project = apply_compositing_options(matched(apply_options(project, morph)), morph)
     save = plan_saving_each(save_features, project, force=force) if save_features else None
     project_file.save(project, output, force=force)

@@ -109,9 +109,10 @@ def test_two_views_of_one_scene_still_fill_in_for_each_other():
     assert np.abs(frame - middle)[5:-5, :5].mean() < 1.5
 
 
-def test_match_gives_a_named_method_the_points_and_the_parameters_of_auto(tmp_path):
+def test_match_gives_a_named_method_the_points_and_the_parameters_of_auto(tmp_path, capsys):
     options = ["--method", "rbf", "--set", "align=eyes", "--set", "smoothing=0.5"]
     assert main(["match", *map(str, PORTRAITS), *options, "-o", str(tmp_path / "p.json")]) == 0
+    assert "'rbf'" in capsys.readouterr().err.splitlines()[-1]
     project = gpumorph.load(tmp_path / "p.json")
     assert project.method == {"name": "rbf", "smoothing": 0.5}
     assert all(image.eyes and len(image.points) > 100 for image in project.images)
