@@ -2,7 +2,7 @@
 // Evaluates the field at every pixel.
 #define AT_ONCE 1
 #include "field"
-#include "lib/composite.glsl"
+#include "lib/emit.glsl"
 
 void main() {
     vec2 pixel = outputPixel();

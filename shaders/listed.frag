@@ -1,15 +1,14 @@
 #version 330 core
 // Draws a quad that no patch could follow, from the field's value at each of its pixels.
-#include "lib/composite.glsl"
+#include "lib/emit.glsl"
 #include "lib/table.glsl"
 
-uniform sampler2D quads;
+uniform sampler2D nodes;
 
-flat in vec3 place; // top-left pixel, side
-flat in int firstValue;
+flat in vec4 place; // top-left pixel, side, first entry
 
 void main() {
     ivec2 within = ivec2(gl_FragCoord.xy - place.xy);
-    vec4 offsets = entry(quads, firstValue + within.y * int(place.z) + within.x);
+    vec4 offsets = entry(nodes, int(place.w) + within.y * int(place.z) + within.x);
     emit(fieldToSources(outputPixel(), offsets), vec2(1.0));
 }

@@ -1,7 +1,7 @@
 #version 330 core
 // The barycentric mapping: each input is its triangle's three corner values, weighted by this
 // pixel's barycentric coordinates. So the cost follows the pixels and not the triangles.
-#include "lib/composite.glsl"
+#include "lib/emit.glsl"
 
 noperspective in vec4 offsets, extras;
 

@@ -1,45 +1,36 @@
 #version 330 core
-// One quad of a list: as a point where points may be that large, or else as four vertices.
-// A quad's first entry is its top-left pixel and its side. With PATCH, the field at its 3×3 nodes
-// follows, and otherwise whatever its fragment shader reads.
+// One square of a list: as a point where points may be that large, or else as four vertices.
+// A quad of the list is its top-left pixel, its side and its first entry in the table of nodes.
+// With PATCH, each makes four squares, which are its quarters.
 #define VERTEX_STAGE
-#include "lib/constants.glsl"
-#include "lib/table.glsl"
+#include "lib/nodes.glsl"
 
 uniform sampler2D quads;
-uniform int firstEntry, entriesEach;
+uniform int firstQuad;
 uniform vec2 viewportSize;
 uniform bool asPoints;
 
-flat out vec3 place;
 #ifdef PATCH
-flat out mat3x4 row0, row1, row2; // the coefficients of 1, u and u², for 1, v and v²
-
-// The coefficients of the parabola through three nodes, at 0, 1/2 and 1.
-mat3x4 parabola(int first) {
-    vec4 start = handedOn(entry(quads, first)), end = handedOn(entry(quads, first + 2));
-    vec4 bend = 2.0 * (start + end) - 4.0 * handedOn(entry(quads, first + 1));
-    return mat3x4(start, end - start - bend, bend);
-}
+flat out vec3 place;
+flat out mat3x4 by1, byU, byU2;
 #else
-flat out int firstValue;
+flat out vec4 place;
 #endif
 
 void main() {
-    int first = firstEntry + (asPoints ? gl_VertexID : gl_VertexID >> 2) * entriesEach;
-    vec3 quad = entry(quads, first).xyz;
+    int square = asPoints ? gl_VertexID : gl_VertexID >> 2;
+#ifdef PATCH
+    vec4 quad = entry(quads, firstQuad + (square >> 2));
+    ivec2 quarter = ivec2(square, square >> 1) & 1;
+    quad.z *= 0.5;
+    quad.xy += quad.z * vec2(quarter);
+    place = vec3(quad.xy, 1.0 / quad.z);
+    readPatch(int(quad.w), quarter, by1, byU, byU2);
+#else
+    vec4 quad = place = entry(quads, firstQuad + square);
+#endif
     vec2 corner = asPoints ? vec2(0.5) : vec2(gl_VertexID & 1, (gl_VertexID >> 1) & 1);
     gl_Position = vec4(min((quad.xy + quad.z * corner) / viewportSize, 1.0) * 2.0 - 1.0, 0.0, 1.0);
     gl_PointSize = quad.z;
     passConstants();
-#ifdef PATCH
-    place = vec3(quad.xy, 1.0 / quad.z);
-    mat3x4 top = parabola(first + 1), middle = parabola(first + 4), bottom = parabola(first + 7);
-    row0 = top;
-    row2 = 2.0 * (top + bottom) - 4.0 * middle;
-    row1 = bottom - top - row2;
-#else
-    place = quad;
-    firstValue = first + 1;
-#endif
 }

@@ -9,6 +9,7 @@ import numpy as np
 
 from gpumorph.arrays import Floats, Pixels, Size
 from gpumorph.errors import BackendError
+from gpumorph.gpu.block_pass import BlockPass
 from gpumorph.gpu.buffers import Target
 from gpumorph.gpu.context import Context
 from gpumorph.gpu.drawing import Drawing, Style
@@ -18,6 +19,7 @@ from gpumorph.gpu.mesh_pass import MeshPass
 from gpumorph.gpu.picture import Picture
 from gpumorph.gpu.readback import Readback
 from gpumorph.gpu.shaders import UNITS, Variant
+from gpumorph.gpu.squares import Squares
 from gpumorph.gpu.toolkit import Toolkit
 from gpumorph.methods.pixels import quantized
 from gpumorph.methods.shot import PREFILTER_FROM, Shot
@@ -33,7 +35,9 @@ class GLBackend:
         self.context = context
         with context.current():
             self._toolkit = Toolkit(context)
-            self.fields, self._meshes = FieldPass(self._toolkit), MeshPass(self._toolkit)
+            squares = Squares(self._toolkit)
+            self.fields, self._meshes = FieldPass(self._toolkit, squares), MeshPass(self._toolkit)
+            self.blocks = BlockPass(self._toolkit, squares)
             self.readback = Readback(self._toolkit)
             self._local = self._toolkit.own(LocalTextures(context.gl))
 
@@ -64,14 +68,20 @@ class GLBackend:
         self, shot: Shot, pictures: Sequence[Picture], dtype: np.dtype[Any]
     ) -> Callable[[], Pixels]:
         """Start a frame, and return what waits for it. Two may be under way at once."""
+        style, form = _style(shot, pictures, deep=dtype != np.uint8), shot.form
         with self.working():
-            fetch = self.readback.start(self._render(shot, pictures, deep=dtype != np.uint8))
+            in_blocks = self.blocks.suits(shot.size, style)
+            if in_blocks and isinstance(form, Field) and self.fields.subdivides(shot, form):
+                self._check_fits(shot.size, "The output")
+                pixels = self.blocks.frame(shot.size, style, self.fields.patches(shot, style, form))
+                return lambda: pixels
+            fetch = self.readback.start(self._render(shot, style))
         return fetch if dtype == np.uint8 else lambda: quantized(fetch(), dtype)
 
     def texture(self, shot: Shot, pictures: Sequence[Picture], role: str) -> moderngl.Texture:
         """The frame, left on the GPU. It is valid until the next call with the same role."""
         with self.working():
-            return self._render(shot, pictures, deep=False, role=role).texture
+            return self._render(shot, _style(shot, pictures, deep=False), role).texture
 
     def _render_maps(self, shot: Shot) -> Target:
         options = _geometry_options(shot) - (set() if shot.warp.occludes else {"OCCLUSION"})
@@ -80,11 +90,8 @@ class GLBackend:
         self._draw(self._prepare(shot, style), style.uniforms, target)
         return target
 
-    def _render(
-        self, shot: Shot, pictures: Sequence[Picture], deep: bool, role: str = "frame"
-    ) -> Target:
-        style = _style(shot, pictures, deep)
-        target = self._target(role, shot.size, "f4" if deep else "f1")
+    def _render(self, shot: Shot, style: Style, role: str = "frame") -> Target:
+        target = self._target(role, shot.size, "f4" if "PRECISE" in style.options else "f1")
         drawing = self._prepare(shot, style)
         if shot.compositing.supersample == 1:
             self._draw(drawing, style.uniforms, target)
@@ -192,7 +199,7 @@ def _uniforms(shot: Shot) -> dict[str, Any]:
     rest = first.matrix() @ shot.to_canvas.matrix()
     postwarp = shot.homographies.postwarp
     sizes = np.ravel(shot.image_sizes)
-    corner = shot.to_canvas(np.full(2, -0.5))
+    corner = np.array(shot.to_canvas.shift)
     scales = np.repeat([first.scale, second.scale], 2)
     uniforms = {
         "uvGains": tuple(shot.to_canvas.scale * scales / sizes),

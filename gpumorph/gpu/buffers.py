@@ -54,9 +54,11 @@ def refill(buffer: moderngl.Buffer, values: Floats | Indices) -> None:
 class Target:
     """A texture to draw into, with a depth buffer once one is asked for."""
 
-    def __init__(self, gl: moderngl.Context, size: Size, dtype: str, layers: int = 1) -> None:
+    def __init__(
+        self, gl: moderngl.Context, size: Size, dtype: str, layers: int, components: int
+    ) -> None:
         self._gl = gl
-        self._textures = [gl.texture(size, 4, dtype=dtype) for _ in range(layers)]
+        self._textures = [gl.texture(size, components, dtype=dtype) for _ in range(layers)]
         self.texture = self._textures[0]
         self.texture.repeat_x = self.texture.repeat_y = False
         self.framebuffer = gl.framebuffer(self._textures)

@@ -13,7 +13,7 @@ from gpumorph.methods.shot import Shot
 # How much care a triangle or a quad needs. A pass sorts them by this and draws each kind with its
 # own program: the edge rules cost a fifth of a plain blend, and prefiltering as much as one.
 CARES = INTERIOR, AT_AN_EDGE, PREFILTERED = range(3)
-_NEVER_INTERIOR = {
+_BEYOND_PLAIN = {
     "MAPS",
     "PROJECTIVE",
     "OCCLUSION",
@@ -24,9 +24,12 @@ _NEVER_INTERIOR = {
 }
 
 
-def by_care(inside: Flags, shrinks: Flags) -> tuple[Indices, list[tuple[int, int, int]]]:
+def cares_of(inside: Flags, shrinks: Flags) -> Indices:
+    return np.asarray(np.maximum(~inside, np.uint8(PREFILTERED) * shrinks))
+
+
+def by_care(cares: Indices) -> tuple[Indices, list[tuple[int, int, int]]]:
     """The order in which to draw, and each kind's care, first place and count."""
-    cares = np.maximum(~inside, np.uint8(PREFILTERED) * shrinks)
     counts = np.bincount(cares, minlength=len(CARES))
     runs = zip(CARES, (np.cumsum(counts) - counts).tolist(), counts.tolist(), strict=True)
     return np.argsort(cares, kind="stable"), list(runs)
@@ -49,11 +52,16 @@ class Style:
     # For each image that shows, how many of its pixels an output pixel may span unfiltered.
     spans: dict[int, float]
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether all that the inside of both images needs is to blend two bilinear samples."""
+        return not self.options & _BEYOND_PLAIN
+
     def variant(self, name: str, care: int, field: str = "") -> Variant:
         extra = set()
         if care == PREFILTERED and "MAPS" not in self.options:
             extra = {"PREFILTER"}
-        elif care == INTERIOR and not self.options & _NEVER_INTERIOR:
+        elif care == INTERIOR and self.is_plain:
             extra = {"INTERIOR"}
         return Variant(name, self.options | extra, field)
 

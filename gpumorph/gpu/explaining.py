@@ -42,7 +42,7 @@ def draw_wires(backend: GLBackend, shot: Shot, target: Target) -> None:
     if isinstance(form, Mesh):
         ends = shot.placed(form).vertices[form.triangles[:, [0, 1, 1, 2, 2, 0]]]
     else:
-        quads = backend.fields.outlines[:, None]
+        quads = backend.fields.outlines()[:, None]
         ends = quads[..., :2] + quads[..., 2:3] * np.array([[1, 0], [0, 0], [0, 0], [0, 1]])
     _mark(backend, target, ends, moderngl.LINES, WIRE)
 

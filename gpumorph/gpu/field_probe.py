@@ -7,6 +7,7 @@ import numpy as np
 
 from gpumorph.arrays import Floats
 from gpumorph.geometry.plane import lengths, transform
+from gpumorph.gpu.quads import Places
 from gpumorph.gpu.shaders import Variant
 from gpumorph.gpu.subdivision import AT_ONCE
 from gpumorph.gpu.toolkit import Toolkit
@@ -21,6 +22,8 @@ DRAW_BUDGET = 1 << 28
 CULLING_SHARE = 0.5
 # The host builds the shortlists, so they pay from fewer features where shaders are slow too.
 CULL_FROM_IN_SOFTWARE, CULL_FROM_ON_A_GPU = 64, 1024
+# In an output narrower than a few shortlists' tiles, no feature is far from any of them.
+CULL_FROM_SIDE = 256
 
 
 @dataclass
@@ -39,31 +42,37 @@ class FieldProbe:
     def __init__(
         self, toolkit: Toolkit, shot: Shot, field: Field, uniforms: dict[str, object], cull: bool
     ) -> None:
-        self._toolkit, self._shot, self._field, self._cull = toolkit, shot, field, cull
+        self._toolkit, self._shot, self._field = toolkit, shot, field
+        self.culls = cull and field.shortlist is not None and max(shot.size) >= CULL_FROM_SIDE
         self.uniforms = {**uniforms, **field.uniforms, "featureCount": len(field.features)}
         self._variant = Variant("probe", field=field.shader)
         self._region_starts, self._region_counts = np.array([-1]), np.array([len(field.features)])
         self.work = Work()
         toolkit.tables["features"].write(field.features)
 
-    def evaluate(self, x: Floats, y: Floats, regions: Floats) -> Floats:
+    def evaluate(self, places: Places, regions: Floats) -> Floats:
         at_once = DRAW_BUDGET // (AT_ONCE * len(self._field.features))
         at_once = min(max(at_once, 1), TARGET_SIZE[0] * TARGET_SIZE[1])
-        parts = [slice(first, first + at_once) for first in range(0, len(x), at_once)]
-        values = [self._draw(x[part], y[part], regions[part]) for part in parts]
-        self.work.probes += x.size
-        counts = self._region_counts[np.searchsorted(self._region_starts, regions)]
-        self.work.feature_evaluations += AT_ONCE * int(counts.sum())
+        parts = [slice(first, first + at_once) for first in range(0, len(regions), at_once)]
+        values = [self._draw(places[:, part], regions[part]) for part in parts]
+        self.work.probes += places.size
+        self.work.feature_evaluations += AT_ONCE * self._listed_features(regions)
         return values[0] if len(values) == 1 else np.concatenate(values, axis=1)
 
-    def _draw(self, x: Floats, y: Floats, regions: Floats) -> Floats:
+    def _listed_features(self, regions: Floats) -> int:
+        if len(self._region_starts) == 1:
+            return len(regions) * len(self._field.features)
+        return int(self._region_counts[np.searchsorted(self._region_starts, regions)].sum())
+
+    def _draw(self, places: Places, regions: Floats) -> Floats:
         # Wide and in whole blocks of 4×4, so that every core and every lane has work.
-        count = len(x)
+        count = len(regions)
         height = 4 * -(-count // (4 * TARGET_SIZE[0]))
         area = (0, 0, -(-count // height), height)
-        entries = np.empty((3, count, 4), np.float32)
-        entries[0], entries[1], entries[2, :, 0] = x, y, regions
-        self._toolkit.tables["probes"].write(entries)
+        entries = np.empty((AT_ONCE // 2 + 1, count, 2), np.complex64)
+        entries[:-1, :, 0], entries[:-1, :, 1] = places[::2], places[1::2]
+        entries[-1, :, 0] = regions
+        self._toolkit.tables["probes"].write(entries.view(np.float32))
         framebuffer = self._toolkit.target("probes", TARGET_SIZE, "f4", AT_ONCE).framebuffer
         # One triangle of a larger viewport covers the area: along a diagonal, blocks run twice.
         side = 2 * TARGET_SIZE[0]
@@ -78,9 +87,7 @@ class FieldProbe:
 
     def regions(self, corners: Floats, side: int) -> Floats:
         field, shot = self._field, self._shot
-        # In an output only a few tiles wide, no feature is far from any of them.
-        if not (self._cull and field.shortlist) or max(shot.size) < 4 * side:
-            return np.full(len(corners), -1, np.float32)
+        assert field.shortlist
         square = corners[:, None] + side * np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
         in_plane = transform(shot.homographies.postwarp, square)
         low, high = in_plane.min(axis=1), in_plane.max(axis=1)

@@ -8,7 +8,7 @@ import numpy as np
 from gpumorph.arrays import Flags, Floats
 from gpumorph.geometry.plane import cross
 from gpumorph.gpu.buffers import refill
-from gpumorph.gpu.drawing import PREFILTERED, Drawing, Style, by_care, within_images
+from gpumorph.gpu.drawing import PREFILTERED, Drawing, Style, by_care, cares_of, within_images
 from gpumorph.gpu.toolkit import Toolkit
 from gpumorph.methods.shot import Shot
 from gpumorph.methods.warp import Mesh
@@ -32,7 +32,7 @@ class MeshPass:
             vertices[:, 10:] = mesh.visibility
         sources = shot.sources(mesh.vertices, mesh.offsets, mesh.weight_offsets)
         first, second, third = within_images(shot, sources).take(mesh.triangles.T)
-        order, runs = by_care(first & second & third, _shrinks(style, mesh, sources))
+        order, runs = by_care(cares_of(first & second & third, _shrinks(style, mesh, sources)))
         refill(self._vertices, vertices)
         refill(self._indices, mesh.triangles.take(order, axis=0).astype(np.uint32))
 

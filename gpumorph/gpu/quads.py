@@ -5,45 +5,64 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpumorph.arrays import Flags, Floats, Indices, Size
+from gpumorph.arrays import Flags, Floats, Indices
+
+# Output pixels as x + iy, which NumPy moves and adds much faster than pairs.
+Places = NDArray[np.complex64]
+
+_QUARTERS = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])  # each one's column and row
+# (row, column, 1, quarter): which of a quad's 25 nodes are each quarter's 3×3.
+_QUARTER_NODES = np.arange(25).reshape(5, 5)[:3, :3, None, None] + np.array([2, 10]) @ _QUARTERS
 
 
 @dataclass(frozen=True)
 class Quads:
-    """Squares of one size. Arrays of nodes are (row, column, quad, 4)."""
+    """Squares of one size, with the field's offsets at 5×5 nodes."""
 
     side: int
-    cells: Indices  # (Q, 2): column and row, in units of the side
+    cells: Indices  # (2, Q): column and row, in units of the side
     regions: Floats  # (Q,)
-    nodes: Floats
+    nodes: Floats  # (row, column, Q, 4)
 
     def __len__(self) -> int:
-        return len(self.cells)
+        return len(self.regions)
+
+    def corners(self) -> Places:
+        return as_places(*self.cells * self.side)
 
     def take(self, which: Flags) -> "Quads":
-        index = np.flatnonzero(which)
-        nodes = self.nodes.take(index, axis=2)
-        return Quads(self.side, self.cells.take(index, axis=0), self.regions[index], nodes)
+        (index,) = which.nonzero()
+        cells, nodes = self.cells.take(index, axis=1), self.nodes.take(index, axis=2)
+        return Quads(self.side, cells, self.regions.take(index), nodes)
 
-    def quarters(self, size: Size) -> "Quads":
-        """From quads with 5×5 nodes, those of their quarters that hold a pixel."""
-        steps = [(0, 0), (1, 0), (0, 1), (1, 1)]
+    def quarters(self, which: Flags) -> "Quads":
+        """The quarters of some. Each has 3×3 of its parent's nodes, and predicts the rest."""
         # Siblings stay together, so that neighbouring fragments loop over the same shortlist.
-        nodes = np.empty((3, 3, 4 * len(self), 4), np.float32)
-        whole, parts = as_items(self.nodes), as_items(nodes)
-        for number, (x, y) in enumerate(steps):
-            parts[..., number::4] = whole[2 * y : 2 * y + 3, 2 * x : 2 * x + 3]
-        cells = (2 * self.cells[:, None] + np.array(steps)).reshape(-1, 2)
-        side = self.side // 2
-        every = Quads(side, cells, self.regions.repeat(4), nodes)
-        inside = (cells[:, 0] * side < size[0]) & (cells[:, 1] * side < size[1])
-        return every if inside.all() else every.take(inside)
+        (index,) = which.nonzero()
+        known = self.nodes.reshape(-1, 4).take(_QUARTER_NODES * len(self) + index[:, None], axis=0)
+        cells = 2 * self.cells.take(index, axis=1)[..., None] + _QUARTERS[:, None]
+        nodes = predict(known.reshape(3, 3, -1, 4))
+        return Quads(
+            self.side // 2, cells.reshape(2, -1), self.regions.take(index).repeat(4), nodes
+        )
 
-    def headers(self) -> Floats:
-        """(Q, 4), as shaders/quad.vert reads them."""
-        headers = np.empty((len(self), 4), np.float32)
-        headers[:, :2], headers[:, 2:] = self.cells * self.side, self.side
-        return headers
+
+def predict(nodes: Floats) -> Floats:
+    """The biquadratic through 3×3 nodes, at 5×5."""
+    fine = np.empty((5, 5, *nodes.shape[2:]), np.float32)
+    fine[::2, ::2] = nodes
+    for lines in (fine[:, ::2], fine.swapaxes(0, 1)):
+        start, middle, end = lines[0], lines[2], lines[4]
+        level, tilt = 0.75 * middle + 0.125 * (start + end), 0.25 * (end - start)
+        np.subtract(level, tilt, out=lines[1])
+        np.add(level, tilt, out=lines[3])
+    return fine
+
+
+def as_places(x: Floats | Indices, y: Floats | Indices) -> Places:
+    places = np.empty(x.shape, np.complex64)
+    places.real, places.imag = x, y
+    return places
 
 
 def as_items(offsets: Floats) -> NDArray[np.complex128]:
@@ -51,7 +70,8 @@ def as_items(offsets: Floats) -> NDArray[np.complex128]:
     return offsets.view(np.complex128)[..., 0]
 
 
-def squared_error(difference: Floats) -> Floats:
-    """Of (..., 4) differences: the larger of the two images' squared distances."""
-    squares = difference * difference
-    return np.maximum(squares[..., 0] + squares[..., 1], squares[..., 2] + squares[..., 3])
+def worst_squared_error(differences: Floats) -> Floats:
+    """Of (M, N, 4) differences, which it overwrites: the largest over M and the two images."""
+    squares = np.square(differences, out=differences).reshape(len(differences), -1)
+    worst = (squares[:, ::2] + squares[:, 1::2]).max(axis=0)
+    return np.asarray(np.maximum(worst[::2], worst[1::2]))

@@ -23,13 +23,15 @@ PASSES = {
     "patch": ("quad.vert", ("PATCH",)),
     "field": ("quad.vert", ()),
     "listed": ("quad.vert", ()),
+    "blocks": ("quad.vert", ()),
     "probe": ("cover.vert", ()),
     "resolve": ("cover.vert", ()),
     "explain": ("cover.vert", ()),
     "marks": ("marks.vert", ()),
 }
+TABLES = ("features", "probes", "quads", "nodes")
 # Each sampler has a texture unit of its own.
-_SAMPLERS = ("imageA", "imageB", "features", "probes", "quads", "sum", "localColor", "localFreedom")
+_SAMPLERS = ("imageA", "imageB", "sum", "localColor", "localFreedom", "cells", *TABLES)
 UNITS = {name: unit for unit, name in enumerate(_SAMPLERS)}
 
 

@@ -9,7 +9,7 @@ import moderngl
 from gpumorph.arrays import Size
 from gpumorph.gpu.buffers import Table, Target
 from gpumorph.gpu.context import Context
-from gpumorph.gpu.shaders import UNITS, Program, Variant
+from gpumorph.gpu.shaders import TABLES, UNITS, Program, Variant
 
 
 class Releasable(Protocol):
@@ -29,9 +29,7 @@ class Toolkit:
         self._programs: dict[Variant, Program] = {}
         self._arrays: dict[tuple[Variant, bool], moderngl.VertexArray] = {}
         self._targets: dict[str, Target] = {}
-        self.tables = {
-            name: self.own(Table(self.gl, UNITS[name])) for name in ("features", "probes", "quads")
-        }
+        self.tables = {name: self.own(Table(self.gl, UNITS[name])) for name in TABLES}
 
     def own(self, resource: Owned) -> Owned:
         """Free this with the rest. moderngl frees nothing unless told to."""
@@ -65,14 +63,16 @@ class Toolkit:
         program.set(uniforms)
         return self._arrays[key]
 
-    def target(self, role: str, size: Size, dtype: str, layers: int = 1) -> Target:
+    def target(
+        self, role: str, size: Size, dtype: str, layers: int = 1, components: int = 4
+    ) -> Target:
         """The one target that has this role, made anew if its size or depth has changed."""
         old = self._targets.get(role)
         if old and (old.texture.size, old.texture.dtype) == (size, dtype):
             return old
         if old:
             self._targets.pop(role).release()
-        self._targets[role] = Target(self.gl, size, dtype, layers)
+        self._targets[role] = Target(self.gl, size, dtype, layers, components)
         return self._targets[role]
 
     def release(self) -> None:

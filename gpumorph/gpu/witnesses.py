@@ -2,63 +2,66 @@
 
 import numpy as np
 
-from gpumorph.arrays import Flags, Floats, Indices, Size
+from gpumorph.arrays import Floats, Indices
 from gpumorph.geometry.plane import divide_segments, lengths
-from gpumorph.gpu.quads import Quads, squared_error
+from gpumorph.gpu.pyramid import Pyramid
+from gpumorph.gpu.quads import Quads, as_places, worst_squared_error
 
 SPACING = 8.0  # output pixels
-# A witness speaks for the quads that this square around it touches. None is smaller than it.
-_AROUND = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]])[:, None] * SPACING / 2
+# A witness speaks for the quads that a square around it touches. None is smaller than it.
+# These are the x and the y of its middle, and of its corners.
+_AROUND = np.array([[0, -1, 1, -1, 1], [0, -1, -1, 1, 1]], np.float32)[..., None] * (SPACING / 2)
+_PATCH_NODES = np.arange(25).reshape(5, 5)[:3, :3].reshape(9, 1)
 
 
 class Witnesses:
-    def __init__(self, ridges: Floats, size: Size) -> None:
-        start, span = ridges[:, 0], ridges[:, 1] - ridges[:, 0]
-        steps = np.minimum(np.ceil(lengths(span) / SPACING), 4096).astype(int)
-        ridge, along = divide_segments(steps)
-        positions = start[ridge] + along[:, None] * span[ridge]
-        # A feature just outside the picture still marks its outermost pixels.
-        last_pixel = np.array(size) - 1
-        inside = np.clip(positions, 0, last_pixel)
-        near = lengths(inside - positions) < SPACING
-        self.positions = inside[near].astype(np.float32)
-        self.values: Floats = np.zeros((len(self.positions), 4), np.float32)
-        around = np.clip(self.positions + _AROUND, 0, last_pixel)
-        # (2, W, 5): the x and the y of each witness's own pixel, and of its square's corners.
-        self._pixels = np.concatenate([self.positions[None], around]).T.astype(np.int32, order="C")
-        self._ridges = ridge[near].repeat(5)
+    """Where they fall is worked out for all levels at once, since each NumPy call costs."""
 
-    def touched(self, quads: Quads, index: Indices) -> Indices:
-        """(W, 5): the quad that holds each witness, then those around it; negative for none."""
-        column, row = (self._pixels >> (quads.side.bit_length() - 1)) + 1
-        return np.asarray(index.take(row * index.shape[1] + column))
+    def __init__(self, ridges: Floats, pyramid: Pyramid) -> None:
+        last_pixel = np.array(pyramid.size, np.float32)[:, None] - 1
+        positions, ridge = _along(ridges, last_pixel)
+        self.places = as_places(*positions)
+        self.values: Floats = np.zeros((len(ridge), 4), np.float32)
 
-    def crowded(self, quads: Quads, touched: Indices) -> Flags:
-        """The quads near two ridges or more, between which the field can turn within a pixel."""
-        owners = touched.ravel().clip(-1)
-        seen = np.zeros(len(quads) + 1, int)
-        seen[owners] = self._ridges
-        crowded = np.zeros(len(quads) + 1, bool)
-        crowded[owners[seen.take(owners) != self._ridges]] = True
-        return crowded[:-1]
+        around = np.minimum(np.maximum(positions[:, None] + _AROUND, 0), last_pixel[:, None])
+        levels = np.arange(len(pyramid.sides))[:, None, None]
+        shifts = np.log2(pyramid.sides).astype(np.int32)[levels]
+        self._keys = pyramid.keys(levels, *(around.astype(np.int32)[:, None] >> shifts))
+        # By key: the cells near two ridges or more, between which the field can turn in a pixel.
+        self.crowded = np.zeros(len(pyramid.blank), bool)
+        seen = np.empty(len(pyramid.blank), ridge.dtype)
+        seen[self._keys] = ridge
+        self.crowded[self._keys[seen.take(self._keys) != ridge]] = True
 
-    def refute(self, quads: Quads, touched: Indices, passes: Flags, limit: float) -> Indices:
-        """The quads, of these with 5×5 nodes, around a witness that would be drawn wrongly."""
-        # Where every quad around it has failed already, a witness has nothing to add.
-        matters = np.append(passes, [False, False]).take(touched.T).any(axis=0)
-        live = np.flatnonzero(matters & (touched[:, 0] >= 0))
-        drawn = _interpolate(quads, touched[live, 0], self.positions.take(live, axis=0))
-        around = touched[live[squared_error(drawn - self.values.take(live, axis=0)) > limit]]
-        return around[around >= 0]
+        in_patches = positions[:, None] * (2 / pyramid.sides[:, None]).astype(np.float32)
+        patch = np.floor(in_patches)
+        u, (column, row) = in_patches - patch, patch.astype(np.int32) & 1
+        self._first_nodes = 10 * row + 2 * column
+        across, down = np.stack([(1 - u) * (1 - 2 * u), 4 * u * (1 - u), u * (2 * u - 1)], axis=2)
+        self._weights = (down[:, :, None] * across[:, None]).reshape(len(levels), 9, -1)
+
+    def refute(self, level: int, quads: Quads, index: Indices, limit: float) -> Indices:
+        """The quads around a witness whose squared error, as their quarters draw it, is over this.
+
+        `index` has the quad in each cell, by key.
+        """
+        touched = index.take(self._keys[level])
+        (live,) = (touched[0] >= 0).nonzero()
+        first = self._first_nodes[level].take(live) * len(quads) + touched[0].take(live)
+        nodes = quads.nodes.reshape(-1, 4).take(first + _PATCH_NODES * len(quads), axis=0)
+        nodes *= self._weights[level].take(live, axis=1).repeat(4).reshape(nodes.shape)
+        missed = nodes.sum(axis=0, keepdims=True) - self.values.take(live, axis=0)
+        around = touched.take(live[worst_squared_error(missed) > limit], axis=1)
+        return np.asarray(around[around >= 0])
 
 
-def _interpolate(quads: Quads, owners: Indices, positions: Floats) -> Floats:
-    """What the quarters of quads with 5×5 nodes would draw at these positions."""
-    quarter, u = np.divmod(positions.T % quads.side / np.float32(quads.side / 2), 1)
-    column, row = 2 * quarter.astype(int)
-    basis = np.stack([(1 - u) * (1 - 2 * u), 4 * u * (1 - u), u * (2 * u - 1)])
-    steps = np.array([0, 1, 2, 5, 6, 7, 10, 11, 12])[:, None] * len(quads)
-    nodes = quads.nodes.reshape(-1, 4).take((5 * row + column) * len(quads) + owners + steps, 0)
-    weights = (basis[:, None, 1] * basis[None, :, 0]).reshape(9, -1)
-    values: Floats = np.einsum("nw,nwc->wc", weights, nodes)
-    return values
+def _along(ridges: Floats, last_pixel: Floats) -> tuple[Floats, Indices]:
+    """(2, W) positions on the ridges, in the output, and each one's ridge."""
+    start, span = ridges[:, 0], ridges[:, 1] - ridges[:, 0]
+    steps = np.minimum(np.ceil(lengths(span) / SPACING), 4096).astype(int)
+    ridge, along = divide_segments(steps)
+    positions = start.T.take(ridge, axis=1) + along * span.T.take(ridge, axis=1)
+    # A feature just outside the picture still marks its outermost pixels.
+    inside = np.minimum(np.maximum(positions, 0), last_pixel)
+    (near,) = (lengths((inside - positions).T) < SPACING).nonzero()
+    return inside.take(near, axis=1).astype(np.float32), ridge.take(near)

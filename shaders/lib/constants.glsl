@@ -12,14 +12,15 @@ uniform mat3 postwarp, prewarps[2];
 uniform mat3 fromPlane, wholeWays[2];
 uniform vec2 jitter; // of this sample from the pixel's centre
 
+CONSTANT float colorTime;
+
 #ifdef INTERIOR
 // Both images cover all that is drawn, so a fragment needs only texture coordinates:
-// uv = (fragment + offset) * gain + origin, with the offsets in output pixels.
+// uv = (pixel + offset) * gain + origin, with the offsets in output pixels.
 CONSTANT vec4 gains, origins;
-CONSTANT float colorTime;
 #else
 CONSTANT vec4 sizes, texelSizes; // of A, then of B
-CONSTANT vec3 blending;          // the slopes of the two feathers, and the colour time
+CONSTANT vec2 featherSlope;
 #ifndef PROJECTIVE
 // The matrices are then scales and shifts: source = pixel * gain + offset * scale + origin.
 CONSTANT vec4 gainsAndScales, origins;
@@ -32,6 +33,14 @@ CONSTANT mat3 toOutput, toImageA, toImageB;
 #endif
 #endif
 
+// Offsets in the units that the fragment shader wants.
+#ifdef INTERIOR
+uniform float outputScale;
+#define handedOn(offsets) ((offsets) * outputScale)
+#else
+#define handedOn(offsets) (offsets)
+#endif
+
 #ifdef VERTEX_STAGE
 uniform vec4 imageSizes;
 uniform vec2 featherSlopes, outputSize;
@@ -39,11 +48,6 @@ uniform float color;
 
 #ifdef INTERIOR
 uniform vec4 uvGains, uvOrigins;
-uniform float outputScale;
-
-vec4 handedOn(vec4 offsets) {
-    return offsets * outputScale;
-}
 
 void passConstants() {
     gains = uvGains;
@@ -51,14 +55,11 @@ void passConstants() {
     colorTime = color;
 }
 #else
-vec4 handedOn(vec4 offsets) {
-    return offsets;
-}
-
 void passConstants() {
     sizes = imageSizes;
     texelSizes = 1.0 / imageSizes;
-    blending = vec3(featherSlopes, color);
+    featherSlope = featherSlopes;
+    colorTime = color;
 #ifndef PROJECTIVE
     vec2 scales = vec2(prewarps[0][0].x, prewarps[1][0].x);
     gainsAndScales = vec4(scales * postwarp[0].x, scales);

@@ -40,7 +40,7 @@ def test_random_lines(count, reach, parameters, seed, t):
 def test_triangles_draw_the_same_quads_as_points(tolerance):
     project = project_of("lines", lines=random_lines(9, SIZE))
     with render(project, [flat((0, 0, 0), SIZE)] * 2, tolerance=tolerance) as renderer:
-        renderer._backend.fields.as_points = False
+        renderer._backend.fields.squares.as_points = False
         maps = renderer.maps(0.3)
     with render(project, [flat((0, 0, 0), SIZE)] * 2, tolerance=tolerance) as renderer:
         assert np.array_equal(renderer.maps(0.3), maps)
@@ -85,32 +85,34 @@ def test_mesh_on_real_faces(data, t):
 class Ripple:
     """A field that is no set of lines, and that remembers where it was asked."""
 
+    culls = False
+
     def __init__(self):
         self.asked = []
 
-    def evaluate(self, x, y, regions):
+    def evaluate(self, places, regions):
         # A group that is not full is padded with repeats.
-        groups = [set(group) for group in (x + 1j * y).tolist()]
+        groups = [set(group) for group in places.T.tolist()]
         self.asked += set().union(*groups) if not self.asked else [p for g in groups for p in g]
-        radius = np.hypot(x - 200, y - 150).T.astype(np.float32)
+        radius = np.abs(places - (200 + 150j))
         return (30 * np.exp(-radius / 40) * np.cos(radius / 9))[..., None].repeat(4, axis=2)
-
-    def regions(self, corners, side):
-        return np.full(len(corners), -1, np.float32)
 
 
 def test_no_position_is_probed_twice_and_quads_meet_exactly():
     field = Ripple()
     parts = subdivide(field, SIZE, np.zeros((0, 2, 2)), 0.5)
     assert len(field.asked) == len(set(field.asked))
-    assert sum(len(quads) > 0 for quads in parts.patches) >= 3
+    assert sum(len(quads) > 0 for quads in parts.finished) >= 3
 
     covered = np.zeros((512, 768), int)
     low, high = np.full((513, 769), np.inf), np.full((513, 769), -np.inf)
-    for quads in [*parts.patches, parts.exact]:
-        side, u = quads.side, np.linspace(0, 1, quads.side + 1)
-        basis = np.vander(u, 3) @ np.linalg.inv(np.vander([0, 0.5, 1]))
-        for number, (x, y) in enumerate(quads.cells * side):
+    for quads in [*parts.finished, parts.exact]:
+        side, u = quads.side, np.linspace(0, 1, quads.side // 2 + 1)
+        half = np.vander(u, 3) @ np.linalg.inv(np.vander([0, 0.5, 1]))
+        basis = np.concatenate(
+            [np.pad(half[:-1], ((0, 0), (0, 2))), np.pad(half, ((0, 0), (2, 0)))]
+        )
+        for number, (x, y) in enumerate(quads.cells.T * side):
             covered[y : y + side, x : x + side] += 1
             if quads is not parts.exact:
                 values = basis @ quads.nodes[:, :, number, 0] @ basis.T

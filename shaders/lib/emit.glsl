@@ -1,0 +1,29 @@
+// How every pass ends that draws one pixel a fragment: with its colour, or with its maps.
+#include "lib/pixel.glsl"
+
+#ifdef LOCAL
+#include "lib/local.glsl"
+#else
+float localise(inout vec4 sources) {
+    return colorTime;
+}
+#endif
+
+out vec4 result;
+
+#ifdef MAPS
+// The host turns this into NaN, which a driver need not carry.
+const float OCCLUDED = 3e38;
+
+void emit(vec4 sources, vec2 visibility) {
+    localise(sources);
+    result = mix(sources, vec4(OCCLUDED), lessThan(visibility.xxyy, vec4(0.5)));
+}
+#else
+#include "lib/composite.glsl"
+
+void emit(vec4 sources, vec2 visibility) {
+    float color = localise(sources);
+    result = composite(sources, dFdx(sources), dFdy(sources), visibility, color);
+}
+#endif
