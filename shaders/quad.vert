@@ -1,7 +1,7 @@
 #version 330 core
 // One square of a list: as a point where points may be that large, or else as four vertices.
 // A quad of the list is its top-left pixel, its side and its first entry in the table of nodes.
-// With PATCH, each makes four squares, which are its quarters.
+// With PATCH, each makes four squares, which are its quarters. With BLOCKS, a fragment is 4×4 pixels.
 #define VERTEX_STAGE
 #include "lib/nodes.glsl"
 
@@ -26,8 +26,21 @@ void main() {
     quad.xy += quad.z * vec2(quarter);
     place = vec3(quad.xy, 1.0 / quad.z);
     readPatch(int(quad.w), quarter, by1, byU, byU2);
+#ifdef INTERIOR
+    // Texture coordinates are affine in the pixel and the offsets, so they are biquadratic too.
+    by1 = mat3x4(by1[0] + quad.xyxy, by1[1] + quad.z * vec4(0, 1, 0, 1), by1[2]);
+    byU[0] += quad.z * vec4(1, 0, 1, 0);
+    mat3x4 scales = mat3x4(uvGains, uvGains, uvGains);
+    by1 = matrixCompMult(by1, scales);
+    byU = matrixCompMult(byU, scales);
+    byU2 = matrixCompMult(byU2, scales);
+    by1[0] += uvOrigins;
+#endif
 #else
     vec4 quad = place = entry(quads, firstQuad + square);
+#endif
+#ifdef BLOCKS
+    quad.xyz /= 4.0;
 #endif
     vec2 corner = asPoints ? vec2(0.5) : vec2(gl_VertexID & 1, (gl_VertexID >> 1) & 1);
     gl_Position = vec4(min((quad.xy + quad.z * corner) / viewportSize, 1.0) * 2.0 - 1.0, 0.0, 1.0);

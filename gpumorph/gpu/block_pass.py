@@ -1,8 +1,7 @@
 """A subdivided field's frame, drawn 4×4 pixels a fragment, for Mesa's software rasteriser.
 
-That rasteriser sets up every patch on one core, and pays again for each fragment's inputs and
-output. Here a fragment looks its patch up, and shares all that among sixteen pixels. A GPU has
-hardware for both, and draws the patches themselves.
+That rasteriser pays for each fragment's inputs and output, and here sixteen pixels share them. A
+GPU has hardware for both, and draws a pixel a fragment.
 """
 
 import moderngl
@@ -10,7 +9,7 @@ import numpy as np
 
 from gpumorph.arrays import Floats, Indices, Pixels, Size
 from gpumorph.gpu.buffers import Target
-from gpumorph.gpu.drawing import Style, by_care
+from gpumorph.gpu.drawing import AT_AN_EDGE, PREFILTERED, Style, by_care
 from gpumorph.gpu.patches import Patches
 from gpumorph.gpu.pyramid import LAST_SIDE
 from gpumorph.gpu.shaders import UNITS
@@ -18,9 +17,9 @@ from gpumorph.gpu.squares import Run, Squares
 from gpumorph.gpu.toolkit import Toolkit
 
 BLOCK = 4
-# A tile is drawn with one program. A large one whose quads need different care is drawn as small
-# ones, each with the most that any of its quads needs. Smaller ones still would leave lanes idle.
-LARGE_TILE, SMALL_TILE = 64, 16
+# The rasteriser shades 4×4 fragments together, so a smaller square would leave most of them idle.
+# Patches below this side are drawn in tiles of it, with the most care that any of them needs.
+TILE = 16
 
 
 class BlockPass:
@@ -32,64 +31,53 @@ class BlockPass:
         return self.enabled and style.is_plain and size[0] >= BLOCK
 
     def frame(self, size: Size, style: Style, patches: Patches) -> Pixels:
-        quads = _quad_of_each_cell(size, patches)
-        cells = self._toolkit.target("cells", quads.shape[::-1], "i4", components=1).texture
-        cells.write(_cell_codes(patches).take(quads))
-        cells.use(UNITS["cells"])
-
-        tiles, cares = _tiles(patches.cares.take(quads))
-        order, kinds = by_care(cares)
-        self._toolkit.tables["quads"].write(tiles.take(order, axis=0))
+        large = np.count_nonzero(patches.headers[:, 2] >= 2 * TILE)
+        small = patches.headers[large:].T.astype(np.int32)
+        self._write_cells(size, small, patches.stride - large)
+        tiles, tile_cares = _tiles(small, patches.cares[large:])
+        quad_order, quad_kinds = by_care(patches.cares[:large])
+        tile_order, tile_kinds = by_care(tile_cares)
+        self._toolkit.tables["quads"].write(
+            np.concatenate([patches.headers.take(quad_order, 0), tiles.take(tile_order, 0)])
+        )
+        runs = [Run(style.variant("patch_blocks", care), at, 4 * n) for care, at, n in quad_kinds]
+        for care, at, n in tile_kinds[AT_AN_EDGE:]:
+            runs.append(Run(style.variant("small_blocks", care), large + at, n))
 
         blocks = -(-size[0] // BLOCK), -(-size[1] // BLOCK)
         target = self._toolkit.target("blocks", blocks, "u4", BLOCK)
         target.framebuffer.use()
         self._toolkit.gl.enable_only(moderngl.NOTHING)
         uniforms = style.uniforms | {"nodeStride": patches.stride}
-        for care, first, count in kinds:
-            run = Run(style.variant("blocks", care), first, count)
+        for run in runs:
             self._squares.draw(run, blocks, style, uniforms)
         return _read(target, size)
 
-
-def _quad_of_each_cell(size: Size, patches: Patches) -> Indices:
-    """For every square of the least side, in whole tiles, the quad that holds it."""
-    x, y, sides = patches.headers.T[:3].astype(int)
-    side = max(sides[0], LARGE_TILE)
-    quads = np.zeros((-(-size[1] // side), -(-size[0] // side)), np.int32)
-    while True:
-        (these,) = (sides == side).nonzero()
-        quads[y.take(these) // side, x.take(these) // side] = these
-        if side == LAST_SIDE:
-            rows, columns = (-(-n // LARGE_TILE) * (LARGE_TILE // side) for n in size[::-1])
-            return quads[:rows, :columns]
-        quads, side = quads.repeat(2, axis=1).repeat(2, axis=0), side // 2
-
-
-def _cell_codes(patches: Patches) -> Indices:
-    """Each quad, as shaders/blocks.frag reads it."""
-    codes = patches.headers[:, 3].astype(np.int32) << 3
-    codes[: patches.stride] |= np.log2(patches.headers[: patches.stride, 2] / 2).astype(np.int32)
-    return codes
+    def _write_cells(self, size: Size, quads: Indices, finished: int) -> None:
+        """From (4, N) headers, of which so many are not exact: what small_blocks.frag looks up."""
+        x, y, side, first = quads
+        codes = first << 2
+        codes[:finished] += np.where(side[:finished] == TILE, 3, 2)
+        columns, rows = (2 * -(-length // TILE) for length in size)
+        cells = np.zeros(rows * columns, np.int32)
+        # A quad as large as a tile has four cells.
+        steps = np.array([[0], [1], [columns], [columns + 1]]) * (side == TILE)
+        cells[y // LAST_SIDE * columns + x // LAST_SIDE + steps] = codes
+        texture = self._toolkit.target("cells", (columns, rows), "i4", components=1).texture
+        texture.write(cells)
+        texture.use(UNITS["cells"])
 
 
-def _tiles(cares: Indices) -> tuple[Floats, Indices]:
-    """From the cells' cares: (N, 4) tiles in blocks, as quad.vert reads them, and their cares."""
-    across = LARGE_TILE // SMALL_TILE
-    small = _pooled(np.maximum, cares, SMALL_TILE // LAST_SIDE)
-    large = _pooled(np.maximum, small, across)
-    mixed = large != _pooled(np.minimum, small, across)
-    wholes, parts = (~mixed).nonzero(), mixed.repeat(across, 1).repeat(across, 0).nonzero()
-    sides = np.array([LARGE_TILE, SMALL_TILE]).repeat([len(wholes[0]), len(parts[0])]) // BLOCK
-    tiles = np.zeros((4, len(sides)), np.float32)
-    tiles[1::-1], tiles[2] = np.concatenate([wholes, parts], axis=1) * sides, sides
-    return tiles.T, np.concatenate([large[wholes], small[parts]])
-
-
-def _pooled(combine: np.ufunc, grid: Indices, side: int) -> Indices:
-    """Each square of this side, as one value."""
-    rows = combine.reduce(grid.reshape(-1, side, grid.shape[1]), axis=1)
-    return np.asarray(combine.reduce([rows[:, k::side] for k in range(side)]))
+def _tiles(quads: Indices, cares: Indices) -> tuple[Floats, Indices]:
+    """The tiles that hold some (4, N) quads, as quad.vert reads them, and their cares."""
+    keys = quads[1] // TILE << 16 | quads[0] // TILE
+    keys, tile_of = np.unique(keys, return_inverse=True)
+    tiles = np.full((len(keys), 4), TILE, np.float32)
+    tiles[:, 0], tiles[:, 1] = TILE * (keys & 0xFFFF), TILE * (keys >> 16)
+    # They are too few to be worth compiling a third program for those in the interior.
+    tile_cares = np.full(len(keys), AT_AN_EDGE, np.uint8)
+    tile_cares[tile_of[cares == PREFILTERED]] = PREFILTERED
+    return tiles, tile_cares
 
 
 def _read(target: Target, size: Size) -> Pixels:
