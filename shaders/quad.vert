@@ -3,6 +3,7 @@
 // A quad of the list is its top-left pixel, its side and its first entry in the table of nodes.
 // With PATCH, each makes four squares, which are its quarters. With BLOCKS, a fragment is 4×4 pixels.
 #define VERTEX_STAGE
+#include "lib/constants.glsl"
 #include "lib/nodes.glsl"
 
 uniform sampler2D quads;
@@ -28,13 +29,13 @@ void main() {
     readPatch(int(quad.w), quarter, by1, byU, byU2);
 #ifdef INTERIOR
     // Texture coordinates are affine in the pixel and the offsets, so they are biquadratic too.
-    by1 = mat3x4(by1[0] + quad.xyxy, by1[1] + quad.z * vec4(0, 1, 0, 1), by1[2]);
-    byU[0] += quad.z * vec4(1, 0, 1, 0);
-    mat3x4 scales = mat3x4(uvGains, uvGains, uvGains);
+    mat3x4 scales = mat3x4(uvOffsetGains, uvOffsetGains, uvOffsetGains);
     by1 = matrixCompMult(by1, scales);
     byU = matrixCompMult(byU, scales);
     byU2 = matrixCompMult(byU2, scales);
-    by1[0] += uvOrigins;
+    by1[0] += (quad.xyxy + 0.5) * uvGains + uvOrigins;
+    by1[1].yw += quad.z * uvGains.yw;
+    byU[0].xz += quad.z * uvGains.xz;
 #endif
 #else
     vec4 quad = place = entry(quads, firstQuad + square);

@@ -16,7 +16,10 @@ class Placement:
 
     def __call__(self, positions: Floats) -> Floats:
         """Map (..., 2) positions."""
-        return np.asarray(positions * self.scale + np.array(self.shift))
+        placed: Floats = np.multiply(positions, self.scale, dtype=float)
+        for axis, shift in enumerate(self.shift):  # NumPy is slow to broadcast over rows of two
+            placed[..., axis] += shift
+        return placed
 
     def inverse(self) -> "Placement":
         x, y = self.shift

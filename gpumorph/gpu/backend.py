@@ -199,12 +199,12 @@ def _uniforms(shot: Shot) -> dict[str, Any]:
     rest = first.matrix() @ shot.to_canvas.matrix()
     postwarp = shot.homographies.postwarp
     sizes = np.ravel(shot.image_sizes)
-    corner = np.array(shot.to_canvas.shift)
+    corner = shot.to_canvas(np.full(2, -0.5))
     scales = np.repeat([first.scale, second.scale], 2)
     uniforms = {
         "uvGains": tuple(shot.to_canvas.scale * scales / sizes),
+        "uvOffsetGains": tuple(scales / sizes),
         "uvOrigins": tuple((np.append(first(corner), second(corner)) + 0.5) / sizes),
-        "outputScale": 1 / shot.to_canvas.scale,
         "resting": (rest[0, 0], *rest[:2, 2], second.scale / first.scale),
         "outputSize": shot.size,
         "jitter": (0.0, 0.0),

@@ -16,8 +16,8 @@ CONSTANT float colorTime;
 
 #ifdef INTERIOR
 // Both images cover all that is drawn, so a fragment needs only texture coordinates:
-// uv = (pixel + offset) * gain + origin, with the offsets in output pixels.
-CONSTANT vec4 gains, origins;
+// uv = fragment * gain + shift, where the vertex shader has made each offset a shift.
+CONSTANT vec4 gains, unmoved; // the shift for no offset
 #else
 CONSTANT vec4 sizes, texelSizes; // of A, then of B
 CONSTANT vec2 featherSlope;
@@ -33,28 +33,28 @@ CONSTANT mat3 toOutput, toImageA, toImageB;
 #endif
 #endif
 
-// Offsets in the units that the fragment shader wants.
-#ifdef INTERIOR
-uniform float outputScale;
-#define handedOn(offsets) ((offsets) * outputScale)
-#else
-#define handedOn(offsets) (offsets)
-#endif
-
 #ifdef VERTEX_STAGE
 uniform vec4 imageSizes;
 uniform vec2 featherSlopes, outputSize;
 uniform float color;
 
 #ifdef INTERIOR
-uniform vec4 uvGains, uvOrigins;
+uniform vec4 uvGains, uvOffsetGains, uvOrigins;
+
+vec4 handedOn(vec4 offsets) {
+    return offsets * uvOffsetGains + uvOrigins;
+}
 
 void passConstants() {
     gains = uvGains;
-    origins = uvOrigins;
+    unmoved = uvOrigins;
     colorTime = color;
 }
 #else
+vec4 handedOn(vec4 offsets) {
+    return offsets;
+}
+
 void passConstants() {
     sizes = imageSizes;
     texelSizes = 1.0 / imageSizes;

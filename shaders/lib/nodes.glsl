@@ -1,5 +1,4 @@
 // Reading a patch from the table of gpu/patches.py.
-#include "lib/constants.glsl"
 #include "lib/table.glsl"
 
 uniform sampler2D nodes;
@@ -7,8 +6,8 @@ uniform int nodeStride;
 
 // Through three nodes, one below the other, at 0, 1/2 and 1.
 mat3x4 column(int top, int down) {
-    vec4 start = handedOn(entry(nodes, top)), end = handedOn(entry(nodes, top + 2 * down));
-    vec4 bend = 2.0 * (start + end) - 4.0 * handedOn(entry(nodes, top + down));
+    vec4 start = entry(nodes, top), end = entry(nodes, top + 2 * down);
+    vec4 bend = 2.0 * (start + end) - 4.0 * entry(nodes, top + down);
     return mat3x4(start, end - start - bend, bend);
 }
 

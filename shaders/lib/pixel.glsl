@@ -27,7 +27,7 @@ vec4 fieldToSources(vec2 pixel, vec4 offsets) {
 #else
 vec4 fieldToSources(vec2 pixel, vec4 offsets) {
 #ifdef INTERIOR
-    return (pixel.xyxy + offsets) * gains + origins;
+    return gl_FragCoord.xyxy * gains + offsets;
 #else
     return pixel.xyxy * gainsAndScales.xxyy + offsets * gainsAndScales.zzww + origins;
 #endif
