@@ -79,7 +79,8 @@ class Axis:
 
     def curve(self, coefficients: Floats, at: Floats, axis: int = 0) -> Floats:
         """Evaluate along one axis of an array of coefficients."""
-        return np.asarray(BSpline(self.knots, coefficients, 3, axis=axis)(at))
+        leading = np.ascontiguousarray(coefficients.swapaxes(0, axis))
+        return np.asarray(BSpline.construct_fast(self.knots, leading, 3)(at).swapaxes(0, axis))
 
     def weights(self, at: Floats) -> Floats:
         """(N, control points) shares in the curve, for parameters inside the net."""

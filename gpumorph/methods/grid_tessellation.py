@@ -1,12 +1,13 @@
 """Triangles that follow the grids' surface: dense only in the rows and columns where it bends."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from gpumorph.arrays import Flags, Floats, Indices
 from gpumorph.geometry.framing import frame_outline
 from gpumorph.geometry.plane import cross, lengths
 from gpumorph.geometry.splines import mean_steps
-from gpumorph.geometry.triangles import signed_areas
 from gpumorph.methods.grid_surface import GridSurface
 from gpumorph.methods.warp import Mesh
 
@@ -32,15 +33,15 @@ def tessellate(surface: GridSurface, tolerance: float) -> Mesh:
         _steps(at, np.sqrt(SAFETY * curvature / (4 * tolerance)))
         for at, curvature in ((v, down), (u, across))
     )
-    values = surface.on_lattice(v, u).reshape(-1, 6)
-    parameters = np.stack(np.meshgrid(v, u, indexing="ij"), axis=-1).reshape(-1, 2)
-    vertices, offsets = values[:, :2], values[:, 2:]
-    triangles = _lattice_triangles(len(v), len(u))
-    areas = signed_areas(vertices, triangles)
+    lattice = surface.on_lattice(v, u)
+    values, parameters = lattice.reshape(-1, 6), np.empty((len(v), len(u), 2))
+    parameters[..., 0], parameters[..., 1] = v[:, None], u
+    vertices, offsets, parameters = values[:, :2], values[:, 2:], parameters.reshape(-1, 2)
+    triangles, areas = _lattice_triangles(len(v), len(u)), _lattice_areas(lattice)
     if areas.sum() < 0:  # the rows or the columns are listed backwards
         triangles, areas = triangles[:, ::-1], -areas
-    rim = np.pad(np.zeros((len(v) - 2, len(u) - 2), bool), 1, constant_values=True).ravel()
-    falls_short = ((vertices[rim] > -1) & (vertices[rim] < surface.canvas)).all(axis=1).any()
+    rim = np.concatenate([lattice[0], lattice[-1], lattice[:, 0], lattice[:, -1]])[:, :2]
+    falls_short = ((rim > -1) & (rim < surface.canvas)).all(axis=1).any()
     if areas.min() > 0 and not falls_short:
         return Mesh(vertices, triangles, offsets, parameters=parameters)
 
@@ -123,7 +124,9 @@ def _curvatures(values: Floats, v: Floats, u: Floats, seen: Flags) -> tuple[Floa
     aspect = (size_v / size_u).clip(1 / STEEPEST, STEEPEST)
     down = error(2 * np.diff(slope_v[..., 1:-1], axis=1) / span_v) + twist * aspect
     across = error(2 * np.diff(slope_u[:, 1:-1]) / span_u) + twist / aspect
-    by_row, by_column = (np.pad(c, 1, mode="edge") for c in (down.max(axis=1), across.max(axis=0)))
+    by_row, by_column = (
+        np.concatenate([most[:1], most, most[-1:]]) for most in (down.max(1), across.max(0))
+    )
     return np.maximum(by_row[:-1], by_row[1:]), np.maximum(by_column[:-1], by_column[1:])
 
 
@@ -131,9 +134,9 @@ def _steps(probes: Floats, density: Floats) -> Floats:
     """Few cuts of the probes' range, with no step longer than 1 / density anywhere along it."""
     density = density.astype(float) + 1e-9
     density /= max(np.sum(density * np.diff(probes)) / MOST_STEPS, 1)
-    cuts = [float(probes[0])]
-    longest = np.inf
-    for start, end, allowed in zip(probes[:-1], probes[1:], 1 / density, strict=True):
+    places: list[float] = probes.tolist()
+    cuts, longest = places[:1], np.inf
+    for (start, end), allowed in zip(pairwise(places), (1 / density).tolist(), strict=True):
         longest = min(longest, allowed)
         while cuts[-1] + longest < end:
             cuts.append(max(cuts[-1] + longest, start))
@@ -142,7 +145,19 @@ def _steps(probes: Floats, density: Floats) -> Floats:
 
 
 def _lattice_triangles(rows: int, columns: int) -> Indices:
-    corner = (columns * np.arange(rows - 1)[:, None] + np.arange(columns - 1)).reshape(-1, 1)
-    return np.asarray(
-        (corner + np.array([0, 1, columns + 1, 0, columns + 1, columns])).reshape(-1, 3)
+    corner = (columns * np.arange(rows - 1)[:, None] + np.arange(columns - 1)).ravel()
+    steps = np.array([[0, 0], [1, columns + 1], [columns + 1, columns]])
+    by_corner = np.empty((3, len(corner), 2), np.intp)
+    for half in (0, 1):
+        np.add(corner, steps[:, half, None], out=by_corner[..., half])
+    return by_corner.reshape(3, -1).T
+
+
+def _lattice_areas(lattice: Floats) -> Floats:
+    """Twice the signed areas of those triangles, in no order."""
+    place = lattice[..., 0] + 1j * lattice[..., 1]
+    first = place[:-1, :-1]
+    diagonal = (place[1:, 1:] - first).conj()
+    return np.stack(
+        [(diagonal * (first - place[:-1, 1:])).imag, (diagonal * (place[1:, :-1] - first)).imag]
     )
