@@ -4,6 +4,8 @@ That rasteriser pays for each fragment's inputs and output, and here sixteen pix
 GPU has hardware for both, and draws a pixel a fragment.
 """
 
+import math
+
 import moderngl
 import numpy as np
 
@@ -17,6 +19,7 @@ from gpumorph.gpu.squares import Run, Squares
 from gpumorph.gpu.toolkit import Toolkit
 
 BLOCK = 4
+FROM_PIXELS = 1 << 18  # in a smaller output, the programs take longer to compile than they save
 # The rasteriser shades 4×4 fragments together, so a smaller square would leave most of them idle.
 # Patches below this side are drawn in tiles of it, with the most care that any of them needs.
 TILE = 16
@@ -25,10 +28,10 @@ TILE = 16
 class BlockPass:
     def __init__(self, toolkit: Toolkit, squares: Squares) -> None:
         self._toolkit, self._squares = toolkit, squares
-        self.enabled = "llvmpipe" in toolkit.context.renderer
+        self.from_pixels = FROM_PIXELS if "llvmpipe" in toolkit.context.renderer else math.inf
 
     def suits(self, size: Size, style: Style) -> bool:
-        return self.enabled and style.is_plain and size[0] >= BLOCK
+        return style.is_plain and size[0] >= BLOCK and size[0] * size[1] >= self.from_pixels
 
     def frame(self, size: Size, style: Style, patches: Patches) -> Pixels:
         large = np.count_nonzero(patches.headers[:, 2] >= 2 * TILE)

@@ -26,7 +26,7 @@ FEWEST_ROOTS, ROOTS_A_RIDGE, ENOUGH_ROOTS = 60, 8, 400
 # At this level, a tile of 4×4 quads gets a shortlist of features, which their quarters inherit.
 # Making one costs as much as many probes, so enough of its quads must still be open.
 SHORTLIST_SIDE = 16
-SHORTLIST_FROM = 12
+SHORTLIST_FROM = 4
 # The share of the tolerance that probes may miss by. What is drawn interpolates the probes too,
 # so its error is about 1/8 of the miss where the field is smooth and 2/3 of it at a crease.
 PROBE_SHARE = 0.75

@@ -1,5 +1,7 @@
 """Drawn in blocks of 4×4, a field's frame must be the one that its patches give."""
 
+import math
+
 import numpy as np
 import pytest
 from support.scenes import (
@@ -18,12 +20,13 @@ SIZE = (333, 205)
 
 def both_ways(renderer, t, monkeypatch):
     blocks, drawn = renderer._backend.blocks, []
-    if not blocks.enabled:
+    if blocks.from_pixels == math.inf:
         pytest.skip("Only llvmpipe draws in blocks.")
     draw = blocks.frame
     monkeypatch.setattr(blocks, "frame", lambda *given: drawn.append(1) or draw(*given))
+    blocks.from_pixels = 0
     in_blocks = renderer.frame(t)
-    blocks.enabled = False
+    blocks.from_pixels = math.inf
     in_patches = renderer.frame(t)
     assert len(drawn) == 1
     return in_blocks, in_patches
@@ -55,3 +58,11 @@ def test_a_shrunk_picture_is_prefiltered(monkeypatch, tmp_path):
     project = project_of("rbf", random_points(6, SIZE, motion=0.005))
     with render(project, [noise(SIZE), noise(SIZE, 1)], size=(180, 111)) as renderer:
         assert_same_picture(*both_ways(renderer, 0.5, monkeypatch), 1, tmp_path)
+
+
+@pytest.mark.parametrize("size", [(701, 403), (16000, 33)])
+def test_the_ends_are_exact_in_a_large_frame(size):
+    images = [noise(size), noise(size, 1)]
+    with render(project_of("lines", lines=random_lines(5, size)), images) as renderer:
+        for t, image in enumerate(images):
+            assert np.array_equal(renderer.frame(t), image)
