@@ -1,6 +1,7 @@
 """The textures that the window shows. Frames never leave the GPU."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import moderngl
@@ -22,9 +23,11 @@ DRAFT_TOLERANCE = 3.0
 
 
 class _LiveRenderer(UnmatchedRenderer):
-    def moment(self, t: float, shape: float | None, color: float | None) -> Moment:
+    def moment(self, t: float, shape: float | None, color: float | None, draft: bool) -> Moment:
         assert isinstance(self._backend, GLBackend)
+        self.tolerance = DRAFT_TOLERANCE if draft else DEFAULT_TOLERANCE
         index, shot = self._shot(t, shape, color)
+        shot = replace(shot, draft=draft)
         return Moment(self._backend, shot, self._pair_of_pictures(index), self._stage.fitted(index))
 
 
@@ -59,8 +62,7 @@ class Preview:
         elif self._renderer.project is not project:
             self._renderer.project = project
         self._renderer.size = size
-        self._renderer.tolerance = DRAFT_TOLERANCE if draft else DEFAULT_TOLERANCE
-        moment = self._renderer.moment(t, shape, color)
+        moment = self._renderer.moment(t, shape, color, draft)
         self.notes = moment.fitted.fit.notes
         self._last = request, VIEW_TABLE[view].draw(moment)
         return self._last[1]

@@ -189,7 +189,8 @@ def _style(shot: Shot, pictures: Sequence[Picture], deep: bool) -> Style:
             pictures[side].use(UNITS[name], shot.base_levels[side], prefilter)
 
     weights = (1, 1) if shot.local else (1 - shot.color, shot.color)
-    spans = {i: PREFILTER_FROM * 2 ** shot.base_levels[i] for i in (0, 1) if weights[i] > 0}
+    filtered = [] if shot.draft else [i for i in (0, 1) if weights[i] > 0]
+    spans = {i: PREFILTER_FROM * 2 ** shot.base_levels[i] for i in filtered}
     chosen = _geometry_options(shot) | {name for name, on in flags.items() if on}
     return Style(chosen, _uniforms(shot), bind_images, spans)
 

@@ -33,6 +33,7 @@ class Shot:
     compositing: Compositing
     tolerance: float
     local: Local | None = None  # replaces `color`
+    draft: bool = False  # a GPU may then skip the prefilter
 
     @cached_property
     def form(self) -> Field | Mesh:

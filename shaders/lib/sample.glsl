@@ -72,12 +72,14 @@ vec4 sampleImage(sampler2D image, Frame frame, vec2 at, vec2 dx, vec2 dy) {
     float taps = min(ceil(longer / shorter - 0.25), float(MOST_TAPS));
     vec2 stride = (lx > ly ? dx : dy) * (longer - shorter)
                 / (max(max(lx, ly), 1e-9) * max(taps - 1.0, 1.0));
-    float lod = log2(shorter), tap = 0.0;
+    float lod = log2(shorter), left = taps;
     at -= 0.5 * (taps - 1.0) * stride;
     vec4 total = vec4(0.0);
-    do {
-        total += trilinear(image, frame, at + tap * stride, lod);
-    } while (++tap < taps);
+    do { // counting up instead takes llvmpipe twice as long
+        total += trilinear(image, frame, at, lod);
+        at += stride;
+        left -= 1.0;
+    } while (left > 0.5);
     return total / taps;
 }
 #else
