@@ -14,7 +14,7 @@ import numpy as np
 from msgspec.structs import replace
 from PIL import Image as Pillow
 
-from benchmarks.scenes import automatic_views
+from benchmarks.scenes import automatic_views, psnr
 from gpumorph import Renderer
 from gpumorph.arrays import Flags, Floats, Pixels
 from gpumorph.geometry.plane import lengths, transform
@@ -92,11 +92,6 @@ def with_points(project: Project, matches: Floats) -> Project:
     return replace(
         project, images=tuple(replace(i, points=tuple(map(tuple, p))) for i, p in placed)
     )
-
-
-def psnr(first: Pixels, second: Pixels) -> float:
-    difference = first[..., :3].astype(float) - second[..., :3]
-    return float(10 * np.log10(255**2 / np.mean(difference**2)))
 
 
 def middle_views(views: Path, save: Callable[[str, Pixels], None]) -> None:

@@ -50,12 +50,12 @@ def automatic_views(views: Path, save: Callable[[str, Pixels], None]) -> None:
         frames = [_halfway(matched), _halfway(replace(project, method={"name": "dissolve"}))]
         save(f"{triple.name}-auto", frames[0])
         truth, method = read_image(middle), f"`{choice_in_force(matched)['name']}`"
-        scores = [_psnr(frame, truth) for frame in frames]
+        scores = [psnr(frame, truth) for frame in frames]
         _row(triple.name, method, scores, triple.target)
         if triple.target is None:
             moving.append(scores)
         if triple.reframed:
-            scores = [_psnr(_reframed(frame, truth), truth) for frame in frames]
+            scores = [psnr(_reframed(frame, truth), truth) for frame in frames]
             _row(f"{triple.name}, reframed", method, scores, None)
     _row("mean of the last four", "", np.mean(moving, axis=0).tolist(), MOVING_TARGET)
 
@@ -74,7 +74,7 @@ def _reframed(frame: Pixels, truth: Pixels) -> Pixels:
     return cv2.warpPerspective(frame, plane.matrix, size, borderMode=cv2.BORDER_REPLICATE)
 
 
-def _psnr(frame: Pixels, truth: Pixels) -> float:
+def psnr(frame: Pixels, truth: Pixels) -> float:
     return cv2.PSNR(frame[..., :3].copy(), truth[..., :3].copy())
 
 

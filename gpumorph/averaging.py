@@ -115,7 +115,7 @@ class Average:
 
     def _add(self, index: int, renderer: Renderer, total: "_RunningSum") -> None:
         pair, arrival = self._pair(index)
-        renderer.recast(pair, [self._sources[index]] * 2)
+        renderer._recast(pair, [self._sources[index]] * 2)
         with _without_notes():
             sources = renderer.maps(0, shape=arrival)[0]
             frame = renderer.frame(0, shape=arrival, color=0, dtype=np.float32)
@@ -149,7 +149,7 @@ class Average:
 
     def _coverage(self, sources: Floats, size: Size) -> Floats:
         """(H, W): the compositor's rule for how far an image reaches."""
-        if self._project.compositing.edges != "blend":
+        if self._project.compositing.edges not in ("auto", "blend"):
             return np.asarray(np.isfinite(sources[..., 0]), np.float32)
         across, down = (np.abs(sources[..., i] - (size[i] - 1) / 2) - size[i] / 2 for i in (0, 1))
         feather = max(FEATHER * min(self.canvas), 1.0) / cover(size, self.canvas).scale

@@ -227,18 +227,18 @@ def files_of(project: Project) -> list[str]:
 
 def _sources_of(renderer: "Renderer") -> Sequence[ImageSource]:
     """The pictures that it draws: the project's files, or what stands in for them."""
-    return renderer.stand_ins or [image.path for image in renderer.project.images]
+    return renderer._images or [image.path for image in renderer.project.images]
 
 
 @contextmanager
 def _looped(renderer: "Renderer") -> Iterator[None]:
     """Within the block, the renderer's sequence leads back to its first image."""
-    project, images = renderer.project, renderer.stand_ins
-    renderer.recast(close_loop(project), images and [*images, images[0]])
+    project, images = renderer.project, renderer._images
+    renderer._recast(close_loop(project), images and [*images, images[0]])
     try:
         yield
     finally:
-        renderer.recast(project, images)
+        renderer._recast(project, images)
 
 
 def _wants_animation(at: float | None, playback: Playback) -> bool | None:

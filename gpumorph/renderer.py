@@ -71,15 +71,10 @@ class Renderer:
 
     @project.setter
     def project(self, project: Project) -> None:
-        self.recast(project, self._images)
+        self._recast(project, self._images)
 
-    @property
-    def stand_ins(self) -> Sequence[ImageSource] | None:
-        """Internal. The pictures that are drawn in place of the project's files, if any."""
-        return self._images
-
-    def recast(self, project: Project, images: Sequence[ImageSource] | None) -> None:
-        """Internal. Set the project and its stand-ins at once, keeping the context and shaders."""
+    def _recast(self, project: Project, images: Sequence[ImageSource] | None) -> None:
+        """Set the project and the stand-ins for its files, keeping the context and shaders."""
         self._stage = Stage(self._matched(project, images), images, self._stage)
         self._images = images
 

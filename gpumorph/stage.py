@@ -105,6 +105,8 @@ class Stage:
         clocks = clocks_at(fitted.timing, within, shape, color)
         warp = fitted.fit.at(clocks.shape)
         compositing, sizes = self.project.compositing, fitted.pair.sizes
+        if compositing.edges == "auto":
+            compositing = structs.replace(compositing, edges="blend")
         if compositing.filter == "auto" and fitted.pair.flow and math.prod(self.canvas) <= SMALL:
             compositing = structs.replace(compositing, filter="catmull-rom")
         local = fitted.locality.at(clocks.color) if fitted.locality else None

@@ -35,7 +35,6 @@ def match(
     Example: gpumorph match a.jpg b.jpg -o pair.morph.json
     """
     from gpumorph.cli.projects import (
-        apply_compositing_options,
         apply_options,
         feature_files,
         import_project,
@@ -62,7 +61,7 @@ def match(
         apply_options(project, morph)  # a mistake in them should not wait for the matching
         project = matched(apply_options(project, finding))
         logging.getLogger("gpumorph").info("The project uses '%s', as asked.", morph.method)
-    project = apply_compositing_options(matched(apply_options(project, morph)), morph)
+    project = matched(apply_options(project, morph))
     save = plan_saving_each(save_features, project, force=force) if save_features else None
     project_file.save(project, output, force=force)
     if save:

@@ -84,11 +84,6 @@ def apply_method_options(project: Project, options: MethodOptions) -> Project:
     if options.border:
         transitions = tuple(replace(each, border=None) for each in project.transitions)
         project = replace(project, border=options.border, transitions=transitions)
-    return apply_compositing_options(project, options)
-
-
-def apply_compositing_options(project: Project, options: MethodOptions) -> Project:
-    """Also for after matching, which cannot tell --edges blend from the default."""
     compositing = {
         name: value
         for name in project.compositing.__struct_fields__

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gpumorph.cli.options import MorphOptions, RenderOptions, TimeOptions
-from gpumorph.cli.projects import apply_compositing_options, apply_options, note_if_featureless
+from gpumorph.cli.projects import apply_options, note_if_featureless
 from gpumorph.cli.reporting import progress_bar
 from gpumorph.exporting import MIDWAY, View, plan_export
 from gpumorph.io.sizes import parse_size
@@ -45,6 +45,4 @@ def render_project(
         project, size, rendering.tolerance, rendering.backend, device=rendering.device
     )
     with renderer, progress_bar(output.name, len(plan.times)) as progress:
-        if (chosen := apply_compositing_options(renderer.project, morph)) != renderer.project:
-            renderer.project = chosen
         plan.run(renderer, progress)

@@ -58,7 +58,7 @@ class ExportSettings:
     name: str = ""
     kind: Kind = KINDS[0]
     size: Size = field(init=False)
-    frames: int = DEFAULT_FPS * SECONDS_PER_PAIR
+    frames: int = DEFAULT_FPS * SECONDS_PER_PAIR + 1  # both ends count
     fps: float = DEFAULT_FPS
     ending: str = ENDINGS[0]
     hold: float = 0.0

@@ -34,7 +34,7 @@ class BlockPass:
         return style.is_plain and size[0] >= BLOCK and size[0] * size[1] >= self.from_pixels
 
     def frame(self, size: Size, style: Style, patches: Patches) -> Pixels:
-        large = np.count_nonzero(patches.headers[:, 2] >= 2 * TILE)
+        large = int(np.count_nonzero(patches.headers[:, 2] >= 2 * TILE))  # which come first
         small = patches.headers[large:].T.astype(np.int32)
         self._write_cells(size, small, patches.stride - large)
         tiles, tile_cares = _tiles(small, patches.cares[large:])

@@ -11,7 +11,7 @@ from gpumorph.gpu.shaders import Variant
 from gpumorph.methods.shot import Shot
 
 # How much care a triangle or a quad needs. A pass sorts them by this and draws each kind with its
-# own program: the edge rules cost a fifth of a plain blend, and prefiltering as much as one.
+# own program: in software the edge rules cost up to a fifth more, and prefiltering thrice as much.
 CARES = INTERIOR, AT_AN_EDGE, PREFILTERED = range(3)
 _BEYOND_PLAIN = {
     "MAPS",

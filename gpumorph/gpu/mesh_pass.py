@@ -24,7 +24,7 @@ class MeshPass:
         by_vertex = np.empty((6, len(sources)), np.float32)
         by_vertex[:2], by_vertex[2:] = mesh.vertices.T, sources.T
         triangles = np.ascontiguousarray(mesh.triangles.T, np.intp)
-        inside = within_images(shot, sources).take(triangles).all(axis=0)
+        inside = np.asarray(within_images(shot, sources).take(triangles).all(axis=0))
         shrinks = _shrinks(style, by_vertex.take(triangles, axis=1))
         order, runs = by_care(cares_of(inside, shrinks))
         refill(self._vertices, _vertices(mesh))

@@ -61,7 +61,9 @@ def check_replaceable(path: Path, *, force: bool) -> None:
         kind = "a folder" if path.is_dir() else "not an ordinary file"
         raise OutputError(f"Cannot write {path}: it is {kind}. Choose another name.")
     if not force:
-        raise OutputError(f"{path} already exists. Choose another name, or use --force.")
+        raise OutputError(
+            f"{path} already exists. Choose another name, or use --force (in Python, force=True)."
+        )
 
 
 def temporary_beside(target: Path) -> Path:

@@ -34,10 +34,10 @@ def with_portrait_borders(project: Project, album: Album) -> Project:
 def with_clamped_edges(matched: Project, asked: Project) -> Project:
     """Under a free border a picture runs out, and another scene filling in would show its outline.
 
-    Whoever has chosen a border or other edges keeps the edges that they have.
+    Whoever has chosen a border or edges keeps the edges that they have.
     """
     has_chosen = asked.border or any(transition.border for transition in asked.transitions)
-    if has_chosen or asked.compositing.edges != "blend":
+    if has_chosen or asked.compositing.edges != "auto":
         return matched
     if all(_border_of(matched, pair) == "pinned" for pair in range(len(matched.images) - 1)):
         return matched

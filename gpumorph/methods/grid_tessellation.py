@@ -34,9 +34,8 @@ def tessellate(surface: GridSurface, tolerance: float) -> Mesh:
         for at, curvature in ((v, down), (u, across))
     )
     lattice = surface.on_lattice(v, u)
-    values, parameters = lattice.reshape(-1, 6), np.empty((len(v), len(u), 2))
-    parameters[..., 0], parameters[..., 1] = v[:, None], u
-    vertices, offsets, parameters = values[:, :2], values[:, 2:], parameters.reshape(-1, 2)
+    vertices, offsets = np.split(lattice.reshape(-1, 6), [2], axis=1)
+    parameters = np.stack([v.repeat(len(u)), np.tile(u, len(v))], axis=1)
     triangles, areas = _lattice_triangles(len(v), len(u)), _lattice_areas(lattice)
     if areas.sum() < 0:  # the rows or the columns are listed backwards
         triangles, areas = triangles[:, ::-1], -areas

@@ -11,7 +11,7 @@ Line = tuple[float, float, float, float]
 CurveName = Literal["linear", "ease-in", "ease-out", "ease-in-out"]
 Curve = CurveName | tuple[tuple[float, float], ...]
 Border = Literal["pinned", "free"]
-Edges = Literal["blend", "clamp", "mirror", "transparent"]
+Edges = Literal["auto", "blend", "clamp", "mirror", "transparent"]
 Filter = Literal["auto", "bilinear", "catmull-rom"]
 
 # {"name": "lines", "a": 1.0, ...}. The table of methods knows the other keys.
@@ -102,7 +102,7 @@ class Transition(Node, frozen=True):
 class Compositing(Node, frozen=True):
     """How the images are sampled and blended, whatever the method."""
 
-    edges: Edges = "blend"
+    edges: Edges = "auto"  # `blend`, unless matching records `clamp`
     filter: Filter = "auto"
     linear_light: bool = False
     supersample: int = 1  # samples a pixel along each axis, 1 to 4

@@ -3,7 +3,7 @@ import pytest
 from msgspec.structs import replace
 from PIL import Image
 from support.catalogue import EXAMPLES, POINTS
-from support.scenes import SIZE, clouds, flat, maps_of, project_of
+from support.scenes import SIZE, clouds, flat, maps_of, noise, project_of
 
 from gpumorph import Renderer
 from gpumorph.editor.predict import predict
@@ -44,6 +44,16 @@ def test_views_agree_with_the_renderer(name, preview, tmp_path):
     assert np.abs(views["difference"] - doubled)[..., :3].max() <= 1
     assert len({pixels.tobytes() for pixels in views.values()}) == len(views)
     assert all((pixels[..., 3] == 255).all() for pixels in views.values())
+
+
+def test_only_a_draft_skips_the_prefilter(preview, tmp_path):
+    project = on_disk(project_of("dissolve"), tmp_path, [noise(), noise()])
+    frames = [
+        np.frombuffer(preview.frame(project, 0, size=(69, 51), draft=draft).read(), np.uint8)
+        for draft in (True, False)
+    ]
+    draft, sharp = (frame[::4].std() for frame in frames)
+    assert draft > 1.3 * sharp
 
 
 def test_only_folds_are_red(preview, tmp_path):

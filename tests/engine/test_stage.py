@@ -18,9 +18,9 @@ def test_a_loaded_picture_s_id_cannot_pass_to_another():
     with render(project, [red] * 2, backend="numpy") as renderer:
         loaded = weakref.ref(red)
         del red
-        renderer.recast(project, [flat((0, 255, 0))] * 2)
+        renderer._recast(project, [flat((0, 255, 0))] * 2)
         assert loaded() is not None
-        renderer.recast(project, [flat((0, 0, 255))] * 2)
+        renderer._recast(project, [flat((0, 0, 255))] * 2)
         assert np.array_equal(renderer.frame(0.5), flat((0, 0, 255)))
         assert loaded() is None
 

@@ -5,6 +5,8 @@ import pytest
 from support.scenes import flat, identity, london, project_of, random_lines, render, worst_distance
 
 from gpumorph import Renderer
+from gpumorph.gpu.drawing import INTERIOR
+from gpumorph.gpu.patches import Patches
 from gpumorph.gpu.subdivision import subdivide
 
 SIZE = (645, 403)
@@ -52,6 +54,26 @@ def test_lines_in_one_corner_still_move_the_far_side(count):
     error, _, exact = errors(project_of("lines", lines=(first, second + 20)))
     assert error < 0.5
     assert np.linalg.norm(exact[1, -1, -1] - identity(SIZE)[-1, -1]) > 5
+
+
+@pytest.mark.parametrize("size", [None, (900, 400)])
+def test_quads_drawn_without_the_edge_rules_lie_in_both_images(size, monkeypatch):
+    made, make = [], Patches.of
+    monkeypatch.setattr(Patches, "of", lambda *given: made.append(make(*given)) or made[-1])
+    project, sizes = (
+        project_of("lines", lines=random_lines(9, SIZE, motion=0.05)),
+        [SIZE, (500, 450)],
+    )
+    with render(project, [flat((0, 0, 0), each) for each in sizes], size=size) as renderer:
+        renderer.frame(0.5)
+        maps = renderer.maps(0.5)
+    inside = ((maps >= -0.5) & (maps <= np.array(sizes)[:, None, None] - 0.5)).all(axis=(0, 3))
+    interior = np.zeros_like(inside)
+    for x, y, side, _ in made[0].headers[made[0].cares == INTERIOR].astype(int):
+        interior[y : y + side, x : x + side] = True
+    assert not inside.all()
+    assert inside[interior].all()
+    assert interior.sum() > inside.sum() / 2
 
 
 def test_far_lines_are_culled():

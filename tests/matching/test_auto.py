@@ -98,8 +98,17 @@ def test_the_nearer_portrait_does_not_end_inside_the_frame(
     np.testing.assert_allclose(corner, (red, 0, 255 - red), atol=2)
     assert main(["match", *inputs, *options.split(), "-o", str(tmp_path / saved)]) == 0
     project = gpumorph.load(tmp_path / saved)
-    assert project.compositing.edges == ("clamp" if red else "blend")
+    assert project.compositing.edges == {"--edges blend": "blend", "--border free": "auto"}.get(
+        options, "clamp"
+    )
     assert project.transition(0).border == ("free" if again else None)
+
+
+def test_matching_keeps_the_edges_that_a_project_names(far_and_near):
+    images = [{"path": path} for path in far_and_near]
+    project = gpumorph.load({"version": 1, "images": images, "compositing": {"edges": "blend"}})
+    with gpumorph.Renderer(project) as renderer:
+        np.testing.assert_allclose(renderer.frame(0.5)[-3, 2, :3], (0, 0, 255), atol=2)
 
 
 def test_two_views_of_one_scene_still_fill_in_for_each_other():

@@ -27,7 +27,7 @@ class GreyRenderer:
     """Shows t as a grey level, and remembers what it was asked for."""
 
     size = (16, 12)
-    stand_ins = (np.zeros((12, 16), np.uint8),) * 2
+    _images = (np.zeros((12, 16), np.uint8),) * 2
 
     def __init__(self, project=None, fail_at=None):
         self.project = project or project_of("first", "second")
@@ -214,7 +214,7 @@ def test_an_encoder_error_reaches_the_caller():
 def test_a_picture_that_stands_in_for_the_projects_is_never_replaced(tmp_path):
     picture, renderer = tmp_path / "mine.png", GreyRenderer()
     Image.new("RGB", (16, 12), "red").save(picture)
-    renderer.stand_ins = (picture, GreyRenderer.stand_ins[1])
+    renderer._images = (picture, GreyRenderer._images[1])
     before = contents(tmp_path)
     with pytest.raises(OutputError, match="is an input"):
         export(renderer, picture, force=True)

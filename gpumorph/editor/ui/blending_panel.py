@@ -7,6 +7,7 @@ from gpumorph.editor.ui import widgets
 from gpumorph.project.validation import MAX_SUPERSAMPLE
 
 _EDGES = {
+    "auto": "Blend, unless matching finds different scenes and chooses clamp.",
     "blend": "The other image fills in.",
     "clamp": "The edge pixels repeat.",
     "mirror": "The image is mirrored.",

@@ -16,6 +16,7 @@ from gpumorph.errors import MorphError
 from gpumorph.io.images import image_size
 from gpumorph.io.output import FORMATS
 from gpumorph.io.output.st_map import SIDES
+from gpumorph.playback import Playback
 from gpumorph.project.document import Project
 
 _LABEL_EMS = 6.0
@@ -62,7 +63,7 @@ class ExportDialog:
         if (suggested, canvas) != (self._suggested, self._settings.canvas):
             self._suggested = suggested
             self._settings = ExportSettings(canvas, suggested.absolute().parent)
-            self._settings.frames *= len(project.images) - 1
+            self._settings.frames = len(Playback().times(project))
             self._settings.set_name(printable(suggested.name))
         self._project, self._settings.at = project, t
         self._problem, self._replacing, self._may_replace = "", None, None
