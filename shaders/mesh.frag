@@ -3,7 +3,7 @@
 // pixel's barycentric coordinates. So the cost follows the pixels and not the triangles.
 #include "lib/emit.glsl"
 
-noperspective in vec4 offsets, extras;
+in vec4 offsets, extras;
 
 void main() {
 #ifdef OCCLUSION

@@ -8,6 +8,9 @@ from support.scenes import (
     clouds,
     frame_of,
     maps_of,
+    project_of,
+    random_points,
+    render,
     with_compositing,
     worst_distance,
 )
@@ -28,6 +31,16 @@ def test_maps(name, device):
         for tolerance, bound in ((0, 0.05), (0.5, 0.5), (0.1, 0.1)):
             maps = maps_of(EXAMPLES[name], t, tolerance=tolerance, device=device)
             assert worst_distance(maps, expected) < bound
+
+
+def test_triangles_that_reach_past_the_corners(device):
+    """The driver clips them twice, and rounding decides whether a fault in that shows."""
+    empty = project_of("dissolve")
+    with render(empty, device=device) as gl, render(empty, backend="numpy") as reference:
+        for seed in range(20):
+            points = random_points(4, seed=seed, motion=0.06)
+            gl.project = reference.project = project_of("mesh", points, border="free")
+            assert worst_distance(gl.maps(0.5), reference.maps(0.5)) < 0.05
 
 
 @pytest.mark.parametrize("name", ["lines", "mesh", "dissolve"])
