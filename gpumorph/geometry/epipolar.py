@@ -4,6 +4,7 @@ import numpy as np
 
 from gpumorph.arrays import Flags, Floats, Size
 from gpumorph.geometry.cameras import lens_matrix
+from gpumorph.geometry.consensus import rough_model
 from gpumorph.geometry.framing import centre_of
 from gpumorph.geometry.plane import homogeneous, lengths, transform
 
@@ -31,9 +32,9 @@ def estimate_fundamental(matches: Floats, tolerance: float) -> tuple[Floats, Fla
 
     first, second = np.ascontiguousarray(matches.swapaxes(0, 1))
     agree = np.ones(len(matches), bool)
-    rough, _ = cv2.findFundamentalMat(first, second, cv2.USAC_MAGSAC, tolerance, 0.9999, 5000)
+    rough = rough_model("fundamental", first, second, tolerance)
     if rough is not None:
-        errors = epipolar_errors(np.asarray(rough[:3], float), matches)
+        errors = epipolar_errors(rough, matches)
         # Precise matches are held to their own standard. Among few, the median says too little.
         strict = 8 * np.median(errors) if len(matches) >= 3 * FEWEST_MATCHES else np.inf
         close = errors <= np.clip(strict, tolerance / 10, tolerance)

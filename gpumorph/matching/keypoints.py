@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from gpumorph.arrays import Flags, Floats, Pixels
+from gpumorph.geometry.consensus import rough_model
 from gpumorph.geometry.epipolar import epipolar_errors, estimate_fundamental
 from gpumorph.geometry.homography import linear_homography
 from gpumorph.geometry.plane import homogeneous, lengths, transform
@@ -67,11 +68,11 @@ def fit_plane(matches: Floats, tolerance: float) -> Consensus | None:
         return None
     cv2.setRNGSeed(0)
     first, second = np.ascontiguousarray(matches.swapaxes(0, 1))
-    rough, _ = cv2.findHomography(first, second, cv2.USAC_MAGSAC, tolerance, maxIters=5000)
+    rough = rough_model("homography", first, second, tolerance)
     if rough is None:
         return None
     with np.errstate(divide="ignore", invalid="ignore"):
-        inliers = matches[lengths(transform(np.asarray(rough, float), first) - second) < tolerance]
+        inliers = matches[lengths(transform(rough, first) - second) < tolerance]
     if len(inliers) < FEWEST_INLIERS:
         return None
     matrix = linear_homography(inliers[:, 0], inliers[:, 1])
