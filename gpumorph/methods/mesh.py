@@ -113,7 +113,8 @@ def _report_flips(vertices: Tracks, triangles: Indices, canvas: Size) -> tuple[s
     if not count:
         return ()
     x, y = vertices.mean[triangles[areas.argmin()]].mean(axis=0)
+    flips = "1 triangle flips" if count == 1 else f"{count} triangles flip"
     return (
-        f"{count} triangles flip during the morph, the largest near "
-        f"({x:.0f}, {y:.0f}). If the picture folds there, check the points around it.",
+        f"{flips} during the morph, {'near' if count == 1 else 'the largest near'} "
+        f"({x:.0f}, {y:.0f}). If the picture folds there, correct the match in `gpumorph edit`.",
     )

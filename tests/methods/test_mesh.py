@@ -59,3 +59,10 @@ def test_flipped_triangles_are_reported(caplog):
     assert "flip" not in caplog.text
     reference((first, [(40, 30), (90, 30), (65, 70), (65, 60)]), 0.5)
     assert "triangles flip" in caplog.text
+
+
+def test_one_flipped_triangle_is_reported_in_the_singular(caplog):
+    caplog.set_level(logging.INFO, "gpumorph")
+    others = [(55, 40), (75, 40), (65, 65)]
+    reference(([*others, (65, 54)], [*others, (65, 38)]), 0.5)
+    assert "1 triangle flips during" in caplog.text
