@@ -12,11 +12,13 @@ from gpumorph.io.images import ImageSource
 from gpumorph.matching.album import Album
 from gpumorph.matching.borders import with_clamped_edges, with_portrait_borders
 from gpumorph.matching.dense import dense_flow
-from gpumorph.matching.faces import match_faces, portrait_points
+from gpumorph.matching.faces import match_faces, match_reflection, portrait_points
 from gpumorph.matching.photo import Match
 from gpumorph.matching.recording import placed_points, record, with_points, yield_to
 from gpumorph.matching.scene import match_scene, same_scene
+from gpumorph.matching.unfolding import with_folds_removed
 from gpumorph.matching.unrelated import match_unrelated
+from gpumorph.matching.widening import with_face_widened
 from gpumorph.methods import check_choice, choice_in_force, pairs_to_match
 from gpumorph.project.document import Project
 from gpumorph.project.validation import validate
@@ -37,7 +39,8 @@ def match_project(project: Project, images: Sequence[ImageSource] | None = None)
     names = {choice_in_force(project, pair)["name"] for pair in pairs}
     is_sequence = len(pairs) == len(project.images) - 1 > 1 and names == {"auto"}
     if is_sequence and (portraits := match_portraits(project, album)):
-        return with_clamped_edges(with_portrait_borders(portraits, album), project)
+        portraits = with_folds_removed(with_portrait_borders(portraits, album), album)
+        return with_clamped_edges(portraits, project)
     # All pairs share one rule for edges, and two views of one scene need to fill in for each other.
     matched, all_differ = project, len(pairs) == len(project.images) - 1
     for pair in pairs:
@@ -47,6 +50,8 @@ def match_project(project: Project, images: Sequence[ImageSource] | None = None)
         _say(match, f"Images {pair + 1} and {pair + 2}: " if len(project.images) > 2 else "")
         if check_choice(choice_in_force(project, pair)).get("align") == "eyes":
             matched = _with_eyes(matched, album, (pair, pair + 1))
+        if project.images[pair].reflects(project.images[pair + 1]):
+            matched = with_face_widened(matched, album, pair)
     return with_clamped_edges(matched, project) if all_differ else matched
 
 
@@ -103,9 +108,10 @@ def _look(project: Project, album: Album, pair: int) -> Match:
     cameras = _cameras(project, album, pair)
     if cameras is None and (face := album.face(pair)) and (twin := album.face(pair + 1)):
         are_subjects = min(face.size, twin.size) >= PORTRAIT * min(album.canvas)
-        if is_mirror or are_subjects or not same_scene(first, second):
-            match = match_faces(first, second, (face, twin))
-            return Match("view", "a face to turn", match.points) if is_mirror else match
+        if is_mirror:
+            return match_reflection(first, second, (face, twin))
+        if are_subjects or not same_scene(first, second):
+            return match_faces(first, second, (face, twin))
     return match_scene(first, second, cameras) or match_unrelated(first, second)
 
 

@@ -18,6 +18,7 @@ from gpumorph.methods.table import METHODS
 from gpumorph.methods.view_framing import corner_weights, is_usable
 from gpumorph.methods.view_geometry import NoParallelViews, TwoViews, two_views
 from gpumorph.methods.view_prewarp import camera_path, click_tolerance, matches_of
+from gpumorph.methods.view_turning import Turning
 from gpumorph.methods.warp import Fit, Warp
 from gpumorph.project.colors import parse_color
 
@@ -84,9 +85,15 @@ def _from_points(views: TwoViews, parallel: Pair) -> Fit:
     # A turned head shows its far cheek as a sliver, which would smear over the near one's.
     turns = parallel.images[0].reflects(parallel.images[1]) and not hidden.any()
     face_on = seen_face_on(sheet.vertices.ends, sheet.triangles) if turns else None
+    turning = None
+    if face_on is not None and views.controls is not None:
+        turning = Turning(views, views.controls, sheet.vertices.ends)
+        face_on = turning.visibility(face_on)
 
     def at(shape: Floats) -> Warp:
         positions = sheet.vertices.at(shape)
+        if turning:
+            positions = turning.narrowed(positions, float(shape[0]))
         offsets = (sheet.vertices.ends - positions[:, None]).reshape(-1, 4)
         form = sheet.placed_at(positions, offsets)
         if face_on is not None:  # near its own end an image is not stretched, and shows whole
@@ -116,15 +123,17 @@ def _notes(views: TwoViews) -> tuple[str, ...]:
     if not (pair.points or pair.free_lines):
         return ("There are no features, so the scene is taken to be flat. Add points or lines.",)
     count = np.count_nonzero(views.errors > views.tolerance)
-    if not count:
+    # No face is quite symmetric, so twins that are placed well still miss their lines.
+    if not count or pair.images[0].reflects(pair.images[1]):
         return ()
     worst = int(views.errors.argmax())
     x, y = pair.placements[0].inverse()(pair.points.ends[worst, 0])
-    suspects = "them, and the cameras" if camera_path(pair) else "them"
+    off = "is off its epipolar line," if count == 1 else "are off their epipolar lines, the worst"
+    cure = "check the cameras, or correct" if camera_path(pair) else "correct"
     return (
-        f"{count} of {len(pair.points)} points are off their epipolar lines, the worst by "
-        f"{views.errors[worst]:.0f} px at ({x:.0f}, {y:.0f}). If the picture bends, check "
-        f"{suspects}.",
+        f"{count} of {len(pair.points)} points {off} by "
+        f"{views.errors[worst]:.0f} px at ({x:.0f}, {y:.0f}). If the picture bends, {cure} "
+        "the match in `gpumorph edit`.",
     )
 
 

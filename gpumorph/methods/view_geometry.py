@@ -97,8 +97,20 @@ class TwoViews:
         """Control points that give the framing which a transition has without any."""
         centre = centre_of(self.pair.canvas)
         first = centre + CONTROL_INSET * (frame_outline(self.pair.canvas) - centre)
-        middle = transform(np.linalg.inv(self.framing(0.5)), self._matched(first).mean(axis=1))
+        return self.postwarp_through(first)
+
+    def postwarp_through(self, first: Floats, widening: float = 1.0) -> Postwarp:
+        """Control points at `first` on the canvas that stretch that framing along scan lines."""
+        halfway = self._matched(first).mean(axis=1)
+        halfway[:, 0] += (widening - 1) * (halfway[:, 0] - halfway[:, 0].mean())
+        middle = transform(np.linalg.inv(self.framing(0.5)), halfway)
         return Postwarp(_quad(self.pair.placements[0].inverse()(first)), _quad(middle))
+
+    @cached_property
+    def controls(self) -> Floats | None:
+        """The transition's control points, as (4, 2, 2) matches in the plane."""
+        given = self.pair.transition.postwarp
+        return self._matched(self.pair.placements[0](np.array(given.first))) if given else None
 
     def nearness(self, plane: Floats) -> Floats:
         """Of (..., 2, 2) matches in the plane."""
@@ -142,11 +154,11 @@ class TwoViews:
     @cached_property
     def _steered(self) -> Framing:
         given = self.pair.transition.postwarp
-        if given is None:
+        if given is None or self.controls is None:
             return self.framing
         first, middle = self.pair.placements[0](np.array(given.first)), np.array(given.middle)
         if np.min(view_framing.corner_turns(first) * view_framing.corner_turns(middle)) > 1:
-            framing = view_framing.steered(self.framing, self._matched(first), middle)
+            framing = view_framing.steered(self.framing, self.controls, middle)
             if view_framing.is_usable(framing(0.5), self.pair.canvas, LEAST_WEIGHT / 2):
                 return framing
         raise FeatureError(

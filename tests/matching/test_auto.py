@@ -27,6 +27,7 @@ from gpumorph.methods.alignment import eye_places
 from gpumorph.methods.flow import Flow, Motion
 from gpumorph.project.document import DenseField, Transition
 from gpumorph.samples import sample_path
+from gpumorph.stage import Stage
 
 SAMPLES = sample_path("pioneers").parent
 PORTRAITS = [SAMPLES / "collins.jpg", SAMPLES / "hopper.jpg"]
@@ -66,6 +67,8 @@ def test_a_sequence_and_an_average_of_portraits_share_their_points():
         assert renderer.project.method == {"name": "mesh"}
         tracks = zip(*(image.points for image in renderer.project.images), strict=True)
         assert sum(map(all, tracks)) > 100
+        stage = Stage(renderer.project, None)
+        assert [stage.fitted(pair).fit.notes for pair in (0, 1)] == [(), ()]  # nothing flips
     matched, plain = (gpumorph.average(paths, method=m).astype(float) for m in (None, "dissolve"))
     assert np.abs(matched - plain).mean() > 3
 

@@ -144,7 +144,7 @@ def test_a_point_off_its_scan_line_still_aligns():
     points[12, 1] += 9
     second = replace(project.images[1], points=tuple(map(tuple, points.tolist())))
     project = replace(project, images=(project.images[0], second))
-    assert "1 of 30 points are off" in fitted(project, LARGE).fit.notes[0]
+    assert "1 of 30 points is off" in fitted(project, LARGE).fit.notes[0]
     maps = maps_of(project, 0.5, LARGE, size=(2000, 1500))  # finely, to read it at the creases
     found = sample(maps, 5 * landing(project, 0.5, LARGE) + 2)
     expected = np.array([image.points[12] for image in project.images])

@@ -5,6 +5,7 @@ from gpumorph.matching.faces.face import Face
 from gpumorph.matching.faces.models import ModelsUnavailable
 from gpumorph.matching.faces.pairing import border_between, match_faces
 from gpumorph.matching.faces.portrait import Portrait, describe_face, portrait_points
+from gpumorph.matching.faces.reflection import match_reflection
 
 __all__ = [
     "Face",
@@ -14,5 +15,6 @@ __all__ = [
     "describe_face",
     "find_faces",
     "match_faces",
+    "match_reflection",
     "portrait_points",
 ]

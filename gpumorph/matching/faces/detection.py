@@ -10,7 +10,7 @@ import numpy as np
 
 from gpumorph.arrays import Floats, Pixels
 from gpumorph.geometry.plane import lengths, transform
-from gpumorph.matching.faces.face import EYE_CORNERS, Face, Pyramid, similarity
+from gpumorph.matching.faces.face import EYE_CORNERS, TEMPLES, Face, Pyramid, similarity
 from gpumorph.matching.faces.models import DETECTOR, LANDMARKER, model_bytes
 from gpumorph.matching.photo import Photo
 
@@ -51,11 +51,19 @@ def find_faces(photo: Photo, enough: int | None = None) -> list[Face]:
             if _is_known(window[:2, 2], found):
                 continue
             landmarks = _confirm(pyramid, window)
-            if landmarks is not None and not _is_known(landmarks.mean(axis=0), found):
+            if landmarks is not None and not _is_known(landmarks[:, :2].mean(axis=0), found):
                 found.append(landmarks)
         if enough is not None and len(found) >= enough:
             break
-    return sorted((Face(photo.to_canvas(points)) for points in found), key=lambda face: -face.size)
+    faces = (Face(photo.to_canvas(points[:, :2]), _yaw(points)) for points in found)
+    return sorted(faces, key=lambda face: -face.size)
+
+
+def _yaw(landmarks: Floats) -> float:
+    """From how much further away the left eye and temple are than the right ones."""
+    left, right = [*EYE_CORNERS[0], TEMPLES[0]], [*EYE_CORNERS[1], TEMPLES[1]]
+    across = np.sum(landmarks[left] - landmarks[right], axis=0)
+    return float(np.arctan2(across[2], lengths(across[:2])))
 
 
 def _searches(width: int, height: int) -> Iterator[list[Floats]]:
@@ -76,7 +84,8 @@ def _searches(width: int, height: int) -> Iterator[list[Floats]]:
 
 
 def _is_known(position: Floats, found: list[Floats]) -> bool:
-    return any(((f.min(axis=0) < position) & (position < f.max(axis=0))).all() for f in found)
+    boxes = ((f[:, :2].min(axis=0), f[:, :2].max(axis=0)) for f in found)
+    return any(((low < position) & (position < high)).all() for low, high in boxes)
 
 
 def _propose(pyramid: Pyramid, window: Floats) -> Iterator[tuple[float, Floats]]:
@@ -104,17 +113,20 @@ def _confirm(pyramid: Pyramid, window: Floats) -> Floats | None:
         landmarks, score = _measure(pyramid, window)
         if score < least:
             return None
-        window = _window_around(landmarks)
+        window = _window_around(landmarks[:, :2])
     # The model's noise, a pixel of its input, averages out over slightly different windows.
     windows = (window @ similarity(np.zeros(2), np.array(across)) for across in JITTERS)
     return np.asarray(np.mean([landmarks, *(_measure(pyramid, w)[0] for w in windows)], axis=0))
 
 
 def _measure(pyramid: Pyramid, window: Floats) -> tuple[Floats, float]:
+    """(468, 3) landmarks, with their depth in the picture's pixels too; and a score."""
     to_picture = window @ _from_pixels(LANDMARKER_SIDE)
     pixels = pyramid.cut(to_picture, (LANDMARKER_SIDE,) * 2)
     points, score = _run(LANDMARKER, pixels / np.float32(255), "conv2d_21", "conv2d_31")
-    return transform(to_picture, points.reshape(-1, 3)[:, :2] - 0.5), float(score.item())
+    points = points.reshape(-1, 3)
+    depths = points[:, 2] * lengths(to_picture[:2, 0])
+    return np.column_stack([transform(to_picture, points[:, :2] - 0.5), depths]), score.item()
 
 
 def _window_around(landmarks: Floats) -> Floats:

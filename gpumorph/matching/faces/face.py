@@ -21,6 +21,7 @@ OVAL = [
 @dataclass(frozen=True, eq=False)
 class Face:
     landmarks: Floats  # (468, 2) canvas pixels
+    yaw: float = 0.0  # radians; positive if it looks to the picture's left
 
     @property
     def eyes(self) -> Floats:

@@ -43,8 +43,8 @@ def head_window(photo: Photo, face: Face) -> Pixels:
     return Pyramid(photo.rgb).cut(to_photo, (SIDE, SIDE))
 
 
-def describe_face(photo: Photo, face: Face) -> Portrait:
-    """Find the hairline, and the outline of hair, ears, neck and shoulders."""
+def describe_face(photo: Photo, face: Face, axis: float = 0.0) -> Portrait:
+    """Find the hairline, and the outline of hair, ears, neck and shoulders around x = `axis`."""
 
     def in_picture(positions: Floats) -> Flags:
         pixels = photo.from_canvas(transform(face.frame, positions))
@@ -53,7 +53,7 @@ def describe_face(photo: Photo, face: Face) -> Portrait:
 
     window = head_window(photo, face)
     landmarks = transform(np.linalg.inv(face.frame), face.landmarks)
-    person = silhouette(window, landmarks[OVAL])
+    person = silhouette(window, landmarks[OVAL], axis)
     lab = cv2.cvtColor(window / np.float32(255), cv2.COLOR_RGB2Lab)
     skin = skin_likeness(lab, landmarks)
     sides = trace(person, lab, skin, in_picture)

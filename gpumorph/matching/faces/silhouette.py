@@ -17,11 +17,11 @@ ROUNDS = 3
 WISP = 0.08  # head units; what is thinner is no part of the outline
 
 
-def silhouette(window: Pixels, oval: Floats) -> Flags:
-    """The head and shoulders in a window, given the face's oval in head units."""
+def silhouette(window: Pixels, oval: Floats, axis: float) -> Flags:
+    """The head and shoulders in a window, given the face's oval and the neck's x in head units."""
     side = SIDE // COARSENESS
     small = cv2.resize(window, (side, side), interpolation=cv2.INTER_AREA)
-    labels = np.ascontiguousarray(_seeds(oval)[1::COARSENESS, 1::COARSENESS])
+    labels = np.ascontiguousarray(_seeds(oval, axis)[1::COARSENESS, 1::COARSENESS])
     cv2.setRNGSeed(0)
     models = np.zeros((1, 65)), np.zeros((1, 65))
     cv2.grabCut(small, labels, (0, 0, 0, 0), *models, ROUNDS, cv2.GC_INIT_WITH_MASK)
@@ -41,9 +41,9 @@ def remoteness(positions: Floats) -> Floats:
     return np.asarray(np.hypot(x / 1.3, (y + 0.1) / 1.25) * (y < 0.6))
 
 
-def _seeds(oval: Floats) -> Pixels:
+def _seeds(oval: Floats, axis: float) -> Pixels:
     positions = transform(TO_UNITS, np.mgrid[:SIDE, :SIDE].T.astype(float))
-    x, y = np.moveaxis(positions, -1, 0)
+    x, y = np.moveaxis(positions - (axis, 0), -1, 0)
     labels = np.full((SIDE, SIDE), cv2.GC_PR_BGD, np.uint8)
     labels[remoteness(positions) > 1] = cv2.GC_BGD
     skull = np.hypot(x / 0.55, (y + 0.15) / 0.65) < 1
