@@ -100,7 +100,7 @@ class GLBackend:
         # Each sample is drawn whole and then added, since overlapping triangles must not add up.
         gl = self._toolkit.gl
         sample, total = (self._target(name, shot.size, "f4") for name in ("sample", "sum"))
-        total.framebuffer.clear()
+        total.clear()
         gl.blend_func = moderngl.ONE, moderngl.ONE
         for jitter in shot.jitters:
             self._draw(drawing, {**style.uniforms, "jitter": jitter}, sample)

@@ -51,6 +51,11 @@ def refill(buffer: moderngl.Buffer, values: Floats | Indices) -> None:
     buffer.write(np.ascontiguousarray(values))
 
 
+def _use_and_clear(framebuffer: moderngl.Framebuffer) -> None:
+    framebuffer.use()  # or moderngl would clear it within the scissor of the one in use
+    framebuffer.clear()
+
+
 class Target:
     """A texture to draw into, with a depth buffer once one is asked for."""
 
@@ -64,6 +69,9 @@ class Target:
         self.framebuffer = gl.framebuffer(self._textures)
         self._layered: tuple[moderngl.Framebuffer, moderngl.Renderbuffer] | None = None
 
+    def clear(self) -> None:
+        _use_and_clear(self.framebuffer)
+
     def use_with_depth(self) -> None:
         """Bind it with its depth cleared and its colour kept."""
         if self._layered is None:
@@ -71,9 +79,9 @@ class Target:
             self._layered = self._gl.framebuffer([self.texture], depth), depth
         framebuffer = self._layered[0]
         framebuffer.color_mask = (False,) * 4
-        framebuffer.clear()
+        _use_and_clear(framebuffer)
         framebuffer.color_mask = (True,) * 4
-        framebuffer.use()
+        framebuffer.use()  # which applies the mask
 
     def empty(self) -> Pixels:
         """Room for its contents: (H, W, 4), as uint8 or float32."""
