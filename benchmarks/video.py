@@ -50,12 +50,15 @@ def describe(video: Path) -> str:
         return f"{stream.frames} frames, {size}, {stream.codec_context.name}"
 
 
-def peer_seconds(faces: list[Path], frames: int, output: Path) -> float:
+def warm_peer(faces: list[Path], output: Path) -> str:
+    """Fill the caches of bytecode and of the disk. Returns why the peer is missing, if it is."""
     try:
-        seconds_of(facemorph(faces, 2, output))  # fills the caches of bytecode and of the disk
-        return seconds_of(facemorph(faces, frames, output))
+        seconds_of(facemorph(faces, 2, output))
     except subprocess.CalledProcessError as error:
-        raise MissingPeerError.from_log(error.stderr) from error
+        return str(MissingPeerError.from_log(error.stderr))
+    except MissingPeerError as error:
+        return str(error)
+    return ""
 
 
 def gather_faces(folder: Path, sources: list[Path] | None) -> list[Path]:
@@ -76,12 +79,15 @@ def table(quick: bool) -> None:
         floor = Floor(pictures((width, height)))
         print(f"{faces[0].name} to {faces[1].name}\n")
         header("program", "output", "seconds", "× floor", "÷ ours")
-        output = Path(folder, "morph.mp4")
+        output, peer_output = Path(folder, "morph.mp4"), Path(folder, "peer.mp4")
         seconds_of(ours(faces, 2, output))
-        owns, floors = [], []
+        missing = warm_peer(faces, peer_output)
+        owns, floors, theirs = [], [], []
         for _ in range(rounds):
             owns.append(seconds_of(ours(faces, frames, output)))
             floors.append(frames * in_turns([floor.frame], frames)[0])
+            if not missing:
+                theirs.append(seconds_of(facemorph(faces, frames, peer_output)))
         own, least = statistics.median(owns), statistics.median(floors)
 
         def report(program: str, made: str, seconds: float) -> None:
@@ -89,12 +95,10 @@ def table(quick: bool) -> None:
 
         report("the floor", f"{frames} frames, {dimensions((width, height))}, not encoded", least)
         report("gpumorph", describe(output), own)
-        output.unlink()
-        try:
-            theirs = peer_seconds(faces, frames, output)
-            report("facemorph", describe(output), theirs)
-        except MissingPeerError as error:
-            row("facemorph", f"missing: {error}", "", "", "")
+        if missing:
+            row("facemorph", f"missing: {missing}", "", "", "")
+        else:
+            report("facemorph", describe(peer_output), statistics.median(theirs))
 
 
 if __name__ == "__main__":
