@@ -9,6 +9,7 @@ import numpy as np
 from gpumorph.arrays import Flags, Floats, Indices
 from gpumorph.gpu.shaders import Variant
 from gpumorph.methods.shot import Shot
+from gpumorph.methods.warp import Field
 
 # How much care a triangle or a quad needs. A pass sorts them by this and draws each kind with its
 # own program: in software the edge rules cost up to a fifth more, and prefiltering thrice as much.
@@ -57,13 +58,15 @@ class Style:
         """Whether all that the inside of both images needs is to blend two bilinear samples."""
         return not self.options & _BEYOND_PLAIN
 
-    def variant(self, name: str, care: int, field: str = "") -> Variant:
+    def variant(self, name: str, care: int, field: Field | None = None) -> Variant:
         extra = set()
         if care == PREFILTERED and "MAPS" not in self.options:
             extra = {"PREFILTER"}
         elif care == INTERIOR and self.is_plain:
             extra = {"INTERIOR"}
-        return Variant(name, self.options | extra, field)
+        if field is None:
+            return Variant(name, self.options | extra)
+        return Variant(name, self.options | extra | field.options, field.shader)
 
     def needs_prefilter(self, dx: Floats, dy: Floats) -> Flags:
         """From (..., 4) changes of the source positions over one pixel, across and down."""

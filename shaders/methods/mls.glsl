@@ -16,9 +16,13 @@ struct Moments {
 };
 
 // Running means and centred sums: raw sums would cancel in float32 beside a point.
-void add(inout Moments m, vec2 r, vec4 move, float power, bool unit) {
+void add(inout Moments m, vec2 r, vec4 move, float power) {
     float d2 = (dot(r, r) + SOFTNESS) * 1e-4;
-    float w = unit ? 1.0 / d2 : exp2(-power * log2(d2));
+#ifdef SQUARE // the usual power, which needs no logarithm
+    float w = 1.0 / d2;
+#else
+    float w = exp2(-power * log2(d2));
+#endif
     float share = w / max(m.weight + w, 1e-37), gain = m.weight * share;
     r -= m.middle;
     move -= m.move;
@@ -52,11 +56,11 @@ vec4 bestOffset(Moments m) {
     return m.move - m.middle.x * alongX - m.middle.y * alongY;
 }
 
-void addFeatures(inout Moments m[AT_ONCE], vec2 X[AT_ONCE], bool unit) {
+void addFeatures(inout Moments m[AT_ONCE], vec2 X[AT_ONCE]) {
     float power = alpha;
     for (int i = 0; i < 2 * pointCount; i += 2) {
         vec4 point = feature(i), move = feature(i + 1);
-        EACH(k) add(m[k], point.xy - X[k], move, power, unit);
+        EACH(k) add(m[k], point.xy - X[k], move, power);
     }
     for (int i = 2 * pointCount; i < 2 * featureCount; i += 4) { // a line: from its nearest place
         vec2 start = feature(i).xy, span = feature(i + 2).xy - start;
@@ -64,7 +68,7 @@ void addFeatures(inout Moments m[AT_ONCE], vec2 X[AT_ONCE], bool unit) {
         vec2 toAlong = span / max(dot(span, span), 1e-12);
         EACH(k) {
             float along = clamp(dot(X[k] - start, toAlong), 0.0, 1.0);
-            add(m[k], start - X[k] + along * span, move + along * change, power, unit);
+            add(m[k], start - X[k] + along * span, move + along * change, power);
         }
     }
 }
@@ -72,7 +76,6 @@ void addFeatures(inout Moments m[AT_ONCE], vec2 X[AT_ONCE], bool unit) {
 void field(vec2 X[AT_ONCE], int region, out vec4 offsets[AT_ONCE]) {
     Moments m[AT_ONCE];
     EACH(k) m[k] = Moments(0.0, vec2(0.0), vec4(0.0), vec3(0.0), vec4(0.0), vec4(0.0));
-    if (alpha == 1.0) addFeatures(m, X, true); // the usual power needs no logarithm
-    else addFeatures(m, X, false);
+    addFeatures(m, X);
     EACH(k) offsets[k] = bestOffset(m[k]);
 }
