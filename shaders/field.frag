@@ -9,8 +9,5 @@ void main() {
     vec3 plane = postwarp * vec3(pixel, 1.0);
     vec4 offsets[1];
     field(vec2[1](plane.xy / plane.z), -1, offsets);
-#ifdef INTERIOR // which is only for a field that moves nothing
-    offsets[0] = unmoved;
-#endif
     emit(fieldToSources(pixel, offsets[0]), vec2(1.0));
 }

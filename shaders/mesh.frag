@@ -11,5 +11,9 @@ void main() {
 #else
     vec2 visibility = vec2(1.0);
 #endif
+#ifdef INTERIOR
+    emit(offsets, visibility);
+#else
     emit(toSources(outputPixel(), offsets, extras.xy), visibility);
+#endif
 }

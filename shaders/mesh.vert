@@ -13,6 +13,10 @@ out vec4 offsets, extras;
 void main() {
     gl_Position = vec4((place.xy - jitter + 0.5) / outputSize * 2.0 - 1.0, place.z, 1.0);
     passConstants();
-    offsets = handedOn(cornerOffsets);
+#ifdef INTERIOR // the texture coordinates themselves
+    offsets = (place.xyxy + 0.5) * uvGains + cornerOffsets * uvOffsetGains + uvOrigins;
+#else
+    offsets = cornerOffsets;
+#endif
     extras = cornerExtras;
 }

@@ -16,8 +16,8 @@ CONSTANT float colorTime;
 
 #ifdef INTERIOR
 // Both images cover all that is drawn, so a fragment needs only texture coordinates:
-// uv = fragment * gain + shift, where the vertex shader has made each offset a shift.
-CONSTANT vec4 gains, unmoved; // the shift for no offset
+// uv = fragment * gain + offset * its own gain + origin. Meshes and patches hand them on whole.
+CONSTANT vec4 gains, origins;
 #else
 CONSTANT vec4 sizes, texelSizes; // of A, then of B
 CONSTANT vec2 featherSlope;
@@ -41,20 +41,12 @@ uniform float color;
 #ifdef INTERIOR
 uniform vec4 uvGains, uvOffsetGains, uvOrigins;
 
-vec4 handedOn(vec4 offsets) {
-    return offsets * uvOffsetGains + uvOrigins;
-}
-
 void passConstants() {
     gains = uvGains;
-    unmoved = uvOrigins;
+    origins = uvOrigins;
     colorTime = color;
 }
 #else
-vec4 handedOn(vec4 offsets) {
-    return offsets;
-}
-
 void passConstants() {
     sizes = imageSizes;
     texelSizes = 1.0 / imageSizes;

@@ -26,8 +26,8 @@ vec4 fieldToSources(vec2 pixel, vec4 offsets) {
 }
 #else
 vec4 fieldToSources(vec2 pixel, vec4 offsets) {
-#ifdef INTERIOR
-    return gl_FragCoord.xyxy * gains + offsets;
+#ifdef INTERIOR // where only a field that moves nothing is left to ask
+    return gl_FragCoord.xyxy * gains + origins;
 #else
     return pixel.xyxy * gainsAndScales.xxyy + offsets * gainsAndScales.zzww + origins;
 #endif

@@ -8,6 +8,7 @@ from support.scenes import (
     clouds,
     frame_of,
     maps_of,
+    noise,
     project_of,
     random_points,
     render,
@@ -31,6 +32,16 @@ def test_maps(name, device):
         for tolerance, bound in ((0, 0.05), (0.5, 0.5), (0.1, 0.1)):
             maps = maps_of(EXAMPLES[name], t, tolerance=tolerance, device=device)
             assert worst_distance(maps, expected) < bound
+
+
+def test_slivers_leave_the_ends_exact(device):
+    size, rng = (4000, 60), np.random.default_rng(0)
+    # Nearly in one row, through the pixels' centres.
+    first = np.stack([rng.uniform(100, 3900, 40), 30 + rng.uniform(-0.02, 0.02, 40)], axis=1)
+    images = [noise(size), noise(size, 1)]
+    with render(project_of("mesh", (first, first + (3, 0))), images, device=device) as renderer:
+        for t, image in enumerate(images):
+            assert np.array_equal(renderer.frame(t), image)
 
 
 def test_triangles_that_reach_past_the_corners(device):
