@@ -25,8 +25,8 @@ class MeshPass:
         by_vertex[:2], by_vertex[2:] = mesh.vertices.T, sources.T
         triangles = np.ascontiguousarray(mesh.triangles.T, np.intp)
         inside = np.asarray(within_images(shot, sources).take(triangles).all(axis=0))
-        # The interior's program interpolates positions and not offsets. In a sliver that rounds
-        # by hundredths of a pixel, which only shows where a picture should come back exactly.
+        # The interior's program interpolates positions and not offsets, so it rounds more. That
+        # shows only where a very large picture should come back exactly.
         for x, y in (mesh.offsets.T[:2], mesh.offsets.T[2:]):
             if (still := (x == 0) & (y == 0)).any():
                 inside &= ~still.take(triangles).all(axis=0)

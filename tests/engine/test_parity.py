@@ -34,12 +34,10 @@ def test_maps(name, device):
             assert worst_distance(maps, expected) < bound
 
 
-def test_slivers_leave_the_ends_exact(device):
-    size, rng = (4000, 60), np.random.default_rng(0)
-    # Nearly in one row, through the pixels' centres.
-    first = np.stack([rng.uniform(100, 3900, 40), 30 + rng.uniform(-0.02, 0.02, 40)], axis=1)
-    images = [noise(size), noise(size, 1)]
-    with render(project_of("mesh", (first, first + (3, 0))), images, device=device) as renderer:
+def test_a_mesh_s_ends_are_exact_where_float32_is_short_of_digits(device):
+    size = (16381, 100)
+    first, images = random_points(3000, size)[0], [noise(size), noise(size, 1)]
+    with render(project_of("mesh", (first, first + 0.3)), images, device=device) as renderer:
         for t, image in enumerate(images):
             assert np.array_equal(renderer.frame(t), image)
 
