@@ -9,7 +9,6 @@ import numpy as np
 from gpumorph.arrays import Flags, Floats, Indices
 from gpumorph.gpu.shaders import Variant
 from gpumorph.methods.shot import Shot
-from gpumorph.methods.warp import Field
 
 # How much care a triangle or a quad needs. A pass sorts them by this and draws each kind with its
 # own program: in software the edge rules cost up to a fifth more, and prefiltering thrice as much.
@@ -58,15 +57,13 @@ class Style:
         """Whether all that the inside of both images needs is to blend two bilinear samples."""
         return not self.options & _BEYOND_PLAIN
 
-    def variant(self, name: str, care: int, field: Field | None = None) -> Variant:
+    def variant(self, name: str, care: int, field: str = "") -> Variant:
         extra = set()
         if care == PREFILTERED and "MAPS" not in self.options:
             extra = {"PREFILTER"}
         elif care == INTERIOR and self.is_plain:
             extra = {"INTERIOR"}
-        if field is None:
-            return Variant(name, self.options | extra)
-        return Variant(name, self.options | extra | field.options, field.shader)
+        return Variant(name, self.options | extra, field)
 
     def needs_prefilter(self, dx: Floats, dy: Floats) -> Flags:
         """From (..., 4) changes of the source positions over one pixel, across and down."""

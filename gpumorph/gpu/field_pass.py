@@ -98,7 +98,7 @@ class FieldPass:
         self.work.exact_pixels = shot.size[0] * shot.size[1]
         self.work.feature_evaluations = count * self.work.exact_pixels
         care = PREFILTERED if count else _still_care(shot, style)
-        variant = style.variant("field", care, field)
+        variant = style.variant("field", care, field.shader)
         batch = max(DRAW_BUDGET // (side * side * max(count, 1)), 1)
 
         def draw(uniforms: dict[str, Any]) -> None:

@@ -45,9 +45,7 @@ class FieldProbe:
         self._toolkit, self._shot, self._field = toolkit, shot, field
         self.culls = cull and field.shortlist is not None and max(shot.size) >= CULL_FROM_SIDE
         self.uniforms = {**uniforms, **field.uniforms, "featureCount": len(field.features)}
-        self._variant = Variant(
-            "probe", field.options | ({"SHORTLISTS"} if self.culls else set()), field.shader
-        )
+        self._variant = Variant("probe", field=field.shader)
         self._region_starts, self._region_counts = np.array([-1]), np.array([len(field.features)])
         self.work = Work()
         toolkit.tables["features"].write(field.features)

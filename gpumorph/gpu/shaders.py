@@ -101,9 +101,9 @@ class Program:
 def every_variant() -> Iterator[tuple[str, str, str]]:
     """Name, vertex and fragment source of each pass, with every option on in one at least."""
     option_sets = [
-        "MAPS DIFFERENCE SQUARE GAUSSIAN",
+        "MAPS DIFFERENCE",
         "MAPS PROJECTIVE OCCLUSION GRID LOCAL",
-        "EDGES_BLEND OPAQUE FOLDS SHORTLISTS MULTIQUADRIC",
+        "EDGES_BLEND OPAQUE FOLDS",
         "EDGES_BLEND PREFILTER PROJECTIVE OCCLUSION DIMMED",
         "INTERIOR OPAQUE",
         "EDGES_CLAMP PRECISE LINEAR_LIGHT FINISH",

@@ -9,7 +9,7 @@ from gpumorph.geometry.plane import cross, lengths, lerp
 from gpumorph.methods.line_culling import shortlist
 from gpumorph.methods.line_field import ZERO_LENGTH, LineField
 from gpumorph.methods.pair import Pair, Tracks
-from gpumorph.methods.warp import Field, Fit, Uniforms, Warp, in_batches
+from gpumorph.methods.warp import Field, Fit, Warp, in_batches
 
 
 def fit(pair: Pair, a: float, b: float, p: float, interpolation: str) -> Fit:
@@ -18,15 +18,13 @@ def fit(pair: Pair, a: float, b: float, p: float, interpolation: str) -> Fit:
         lines += pair.frame_sides()
     move = _move_rigidly if interpolation == "rigid" else Tracks.at
     twins = lines.ends.swapaxes(1, 2)
-    uniforms: Uniforms = {"a": a, "b": b}
-    options = frozenset({"SQUARE"} if b == 2 else ())
 
     def at(shape: Floats) -> Warp:
         moved = move(lines, shape)
         field = LineField.between(moved, twins, a, b, p)
         offsets = in_batches(field.offsets, len(moved))
         culling = partial(shortlist, field)
-        return Warp(Field("lines", offsets, field.texels(), uniforms, moved, culling, options))
+        return Warp(Field("lines", offsets, field.texels(), {"a": a, "b": b}, moved, culling))
 
     return Fit(at)
 

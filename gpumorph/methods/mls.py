@@ -73,9 +73,7 @@ class LocalFits:
         }
         loose = np.setdiff1d(np.arange(len(self.points)), self.links)
         ridges = self.points[np.concatenate([np.stack([loose, loose], axis=1), self.links])]
-        offsets = in_batches(self.offsets, 4 * len(texels))
-        options = frozenset({"SQUARE"} if self.alpha == 1 else ())
-        return Field("mls", offsets, texels, uniforms, ridges, options=options)
+        return Field("mls", in_batches(self.offsets, 4 * len(texels)), texels, uniforms, ridges)
 
 
 def fit(pair: Pair, kind: str, alpha: float) -> Fit:

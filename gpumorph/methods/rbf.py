@@ -47,13 +47,12 @@ class Spline:
     def field(self) -> Field:
         scales = np.tile(self.widths[:, None] ** -2.0, 2)
         texels = np.column_stack([self.centres, scales, self.weights]).reshape(-1, 2, 4)
-        uniforms: Uniforms = {"affine": tuple(self.affine.ravel().tolist())}
+        uniforms: Uniforms = {
+            "kernel": list(KERNELS).index(self.kernel),
+            "affine": tuple(self.affine.ravel().tolist()),
+        }
         ridges = np.stack([self.centres, self.centres], axis=1)
-        offsets, kernel = (
-            in_batches(self.offsets, len(texels)),
-            self.kernel.upper().replace("-", "_"),
-        )
-        return Field("rbf", offsets, texels, uniforms, ridges, options=frozenset({kernel}))
+        return Field("rbf", in_batches(self.offsets, len(texels)), texels, uniforms, ridges)
 
 
 def fit(pair: Pair, kernel: str, smoothing: float) -> Fit:

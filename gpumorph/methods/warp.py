@@ -53,8 +53,6 @@ class Field:
     ridges: Floats = field(default_factory=lambda: np.zeros((0, 2, 2)))
     # From (R, 2) centres, (R,) half sides and the error allowed.
     shortlist: Callable[[Floats, Floats, float], Shortlists] | None = None
-    # Defined in its shader. Software runs both sides of a branch, but only one of an #ifdef.
-    options: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         if len(self.features) > MOST_FIELD_FEATURES:

@@ -16,13 +16,9 @@ struct Moments {
 };
 
 // Running means and centred sums: raw sums would cancel in float32 beside a point.
-void add(inout Moments m, vec2 r, vec4 move, float power) {
+void add(inout Moments m, vec2 r, vec4 move, float power, bool unit) {
     float d2 = (dot(r, r) + SOFTNESS) * 1e-4;
-#ifdef SQUARE // the usual power, which needs no logarithm
-    float w = 1.0 / d2;
-#else
-    float w = exp2(-power * log2(d2));
-#endif
+    float w = unit ? 1.0 / d2 : exp2(-power * log2(d2));
     float share = w / max(m.weight + w, 1e-37), gain = m.weight * share;
     r -= m.middle;
     move -= m.move;
@@ -56,11 +52,11 @@ vec4 bestOffset(Moments m) {
     return m.move - m.middle.x * alongX - m.middle.y * alongY;
 }
 
-void addFeatures(inout Moments m[AT_ONCE], vec2 X[AT_ONCE]) {
+void addFeatures(inout Moments m[AT_ONCE], vec2 X[AT_ONCE], bool unit) {
     float power = alpha;
     for (int i = 0; i < 2 * pointCount; i += 2) {
         vec4 point = feature(i), move = feature(i + 1);
-        EACH(k) add(m[k], point.xy - X[k], move, power);
+        EACH(k) add(m[k], point.xy - X[k], move, power, unit);
     }
     for (int i = 2 * pointCount; i < 2 * featureCount; i += 4) { // a line: from its nearest place
         vec2 start = feature(i).xy, span = feature(i + 2).xy - start;
@@ -68,7 +64,7 @@ void addFeatures(inout Moments m[AT_ONCE], vec2 X[AT_ONCE]) {
         vec2 toAlong = span / max(dot(span, span), 1e-12);
         EACH(k) {
             float along = clamp(dot(X[k] - start, toAlong), 0.0, 1.0);
-            add(m[k], start - X[k] + along * span, move + along * change, power);
+            add(m[k], start - X[k] + along * span, move + along * change, power, unit);
         }
     }
 }
@@ -76,6 +72,7 @@ void addFeatures(inout Moments m[AT_ONCE], vec2 X[AT_ONCE]) {
 void field(vec2 X[AT_ONCE], int region, out vec4 offsets[AT_ONCE]) {
     Moments m[AT_ONCE];
     EACH(k) m[k] = Moments(0.0, vec2(0.0), vec4(0.0), vec3(0.0), vec4(0.0), vec4(0.0));
-    addFeatures(m, X);
+    if (alpha == 1.0) addFeatures(m, X, true); // the usual power needs no logarithm
+    else addFeatures(m, X, false);
     EACH(k) offsets[k] = bestOffset(m[k]);
 }
