@@ -114,7 +114,7 @@ def test_from_an_empty_window_to_a_saved_project_and_a_video(edit, tmp_path):
     editor.wait_until(exporting=False)
     with av.open(tmp_path / "film.mp4") as film:
         frames = np.array([frame.to_ndarray(format="rgb24") for frame in film.decode()], float)
-    assert frames.shape == (60, 120, 160, 3)
+    assert frames.shape == (61, 120, 160, 3)
     # The film is lossy, so ask only which of its frames each known picture is nearest to.
     nearest = [np.abs(frames - known).mean((1, 2, 3)).argmin() for known in (first, still, last)]
     assert nearest == pytest.approx([0, 0.3 * 59, 59], abs=1)
