@@ -14,7 +14,7 @@ demo: opengl
 test: $(INSTALLED)
 	sh scripts/system-packages.sh opengl test
 	$(BIN)/python scripts/require_opengl.py
-	$(BIN)/python -m pytest $(PYTEST_ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(PYTEST_ARGS)
 
 lint: $(INSTALLED)
 	sh scripts/system-packages.sh lint
