@@ -117,7 +117,7 @@ def test_from_an_empty_window_to_a_saved_project_and_a_video(edit, tmp_path):
     assert frames.shape == (61, 120, 160, 3)
     # The film is lossy, so ask only which of its frames each known picture is nearest to.
     nearest = [np.abs(frames - known).mean((1, 2, 3)).argmin() for known in (first, still, last)]
-    assert nearest == pytest.approx([0, 0.3 * 59, 59], abs=1)
+    assert nearest == pytest.approx([0, 0.3 * 60, 60], abs=1)
 
     editor.xdotool("key", "ctrl+q")
     editor.wait_for_exit()
