@@ -6,6 +6,7 @@ import moderngl
 import numpy as np
 
 from gpumorph.arrays import Flags, Floats
+from gpumorph.geometry.plane import cross
 from gpumorph.gpu.buffers import refill
 from gpumorph.gpu.drawing import PREFILTERED, Drawing, Style, by_care, cares_of, within_images
 from gpumorph.gpu.toolkit import Toolkit
@@ -63,7 +64,7 @@ def _vertices(mesh: Mesh) -> Floats:
 def _shrinks(style: Style, corners: Floats) -> Flags:
     """The triangles that need the prefilter, from their (6, 3, T) corners: x, y and sources."""
     ab, ac = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
-    area = ab[0] * ac[1] - ab[1] * ac[0]
+    area = cross(ab.T, ac.T)
     inverse = np.divide(1, area, out=np.zeros_like(area), where=area != 0)
     dx = ab[2:] * (ac[1] * inverse) - ac[2:] * (ab[1] * inverse)
     dy = ac[2:] * (ab[0] * inverse) - ab[2:] * (ac[0] * inverse)

@@ -10,9 +10,10 @@ from gpumorph.arrays import Flags, Floats, Indices
 # Output pixels as x + iy, which NumPy moves and adds much faster than pairs.
 Places = NDArray[np.complex64]
 
+FIRST_QUARTER = np.arange(25).reshape(5, 5)[:3, :3]  # the top-left 3×3 of a quad's nodes
 _QUARTERS = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])  # each one's column and row
 # (row, column, 1, quarter): which of a quad's 25 nodes are each quarter's 3×3.
-_QUARTER_NODES = np.arange(25).reshape(5, 5)[:3, :3, None, None] + np.array([2, 10]) @ _QUARTERS
+_QUARTER_NODES = FIRST_QUARTER[..., None, None] + np.array([2, 10]) @ _QUARTERS
 
 
 @dataclass(frozen=True)

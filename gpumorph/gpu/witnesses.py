@@ -5,13 +5,13 @@ import numpy as np
 from gpumorph.arrays import Floats, Indices
 from gpumorph.geometry.plane import divide_segments, lengths
 from gpumorph.gpu.pyramid import Pyramid
-from gpumorph.gpu.quads import Quads, as_places, worst_squared_error
+from gpumorph.gpu.quads import FIRST_QUARTER, Quads, as_places, worst_squared_error
 
 SPACING = 8.0  # output pixels
 # A witness speaks for the quads that a square around it touches. None is smaller than it.
 # These are the x and the y of its middle, and of its corners.
 _AROUND = np.array([[0, -1, 1, -1, 1], [0, -1, -1, 1, 1]], np.float32)[..., None] * (SPACING / 2)
-_PATCH_NODES = np.arange(25).reshape(5, 5)[:3, :3].reshape(9, 1)
+_PATCH_NODES = FIRST_QUARTER.reshape(9, 1)
 
 
 class Witnesses:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpumorph.arrays import Flags, Floats, Indices, Size
-from gpumorph.geometry.framing import frame_outline
+from gpumorph.geometry.framing import centre_of, frame_outline
 from gpumorph.geometry.plane import fit_determined, lengths, transform
 from gpumorph.geometry.triangles import delaunay, delaunay_in_ring, in_drawing_order, signed_areas
 from gpumorph.methods.hiding import hidden_triangles
@@ -85,7 +85,7 @@ def triangulate(
 
 def _ring(pair: Pair, points: Tracks) -> Tracks:
     """Distant points that move as the features do on the whole, and so carry the map outwards."""
-    centre = (np.array(pair.canvas) - 1) / 2
+    centre = centre_of(pair.canvas)
     radius = RING_REACH * lengths(points.ends - centre).max(initial=np.hypot(*pair.canvas) / 2)
     angle = np.linspace(0, 2 * np.pi, RING_POINTS, endpoint=False)
     ring = centre + radius * np.stack([np.cos(angle), np.sin(angle)], axis=1)
